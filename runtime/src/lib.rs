@@ -36,3 +36,13 @@ pub use project::{Loaded, Project};
 pub use reload::ReloadError;
 pub use replay::{Comparison, Difference, Recording, Replay, ReplayedScan};
 pub use simulation::Simulation;
+
+/// For takt's own tools. Anything here may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    /// The TOML reader.
+    pub mod settings {
+        pub use crate::codes::{BAD_VALUE, CONFLICT, MISSING_KEY, UNREADABLE};
+        pub use crate::settings::{Item, Table, Text, read};
+    }
+}

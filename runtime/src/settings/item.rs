@@ -13,7 +13,7 @@ use crate::codes;
 
 /// A value, with the key that it stands under.
 #[derive(Clone, Copy)]
-pub(crate) struct Item<'a> {
+pub struct Item<'a> {
     document: &'a Document<'a>,
     key: &'a Spanned<DeString<'a>>,
     value: &'a Spanned<DeValue<'a>>,
@@ -29,22 +29,22 @@ impl<'a> Item<'a> {
     }
 
     /// The key; for an element of an array, the array's.
-    pub(crate) fn key(self) -> Text {
+    pub fn key(self) -> Text {
         Text::new(self.document, self.key.get_ref(), self.key.span())
     }
 
     /// Where the value stands.
-    pub(crate) fn span(self) -> Span {
+    pub fn span(self) -> Span {
         self.document.span(self.value.span())
     }
 
     /// Records a problem.
-    pub(crate) fn report(self, problem: Diagnostic) {
+    pub fn report(self, problem: Diagnostic) {
         self.document.report(problem);
     }
 
     /// Records that the value is of the right type but cannot be used.
-    pub(crate) fn refuse<T>(self, message: impl Into<String>) -> Option<T> {
+    pub fn refuse<T>(self, message: impl Into<String>) -> Option<T> {
         self.report(Diagnostic::new(codes::BAD_VALUE, self.span(), message));
         None
     }
@@ -66,27 +66,27 @@ impl<'a> Item<'a> {
     }
 
     /// Whether the value is a table. Reports nothing.
-    pub(crate) fn is_table(self) -> bool {
+    pub fn is_table(self) -> bool {
         self.value.get_ref().is_table()
     }
 
     /// Whether the value is a string. Reports nothing.
-    pub(crate) fn is_text(self) -> bool {
+    pub fn is_text(self) -> bool {
         self.value.get_ref().is_str()
     }
 
     /// Whether the value is a list. Reports nothing.
-    pub(crate) fn is_list(self) -> bool {
+    pub fn is_list(self) -> bool {
         self.value.get_ref().is_array()
     }
 
     /// Whether the value is `false`. Reports nothing.
-    pub(crate) fn is_false(self) -> bool {
+    pub fn is_false(self) -> bool {
         self.value.get_ref().as_bool() == Some(false)
     }
 
     /// A string.
-    pub(crate) fn text(self) -> Option<Text> {
+    pub fn text(self) -> Option<Text> {
         match self.value.get_ref() {
             DeValue::String(text) => Some(Text::new(self.document, text, self.value.span())),
             _ => self.mistyped("text in quotes"),
@@ -94,7 +94,7 @@ impl<'a> Item<'a> {
     }
 
     /// A string, or a number or boolean spelt as the logic would spell it.
-    pub(crate) fn scalar(self) -> Option<Text> {
+    pub fn scalar(self) -> Option<Text> {
         let text = match self.value.get_ref() {
             DeValue::String(_) => return self.text(),
             DeValue::Boolean(value) => if *value { "TRUE" } else { "FALSE" }.to_owned(),
@@ -107,7 +107,7 @@ impl<'a> Item<'a> {
     }
 
     /// A string that `parse` accepts.
-    pub(crate) fn parse<T, E: Display>(
+    pub fn parse<T, E: Display>(
         self,
         parse: impl FnOnce(&str) -> Result<T, E>,
     ) -> Option<T> {
@@ -115,12 +115,12 @@ impl<'a> Item<'a> {
     }
 
     /// `true` or `false`.
-    pub(crate) fn boolean(self) -> Option<bool> {
+    pub fn boolean(self) -> Option<bool> {
         self.value.get_ref().as_bool().or_else(|| self.mistyped("true or false"))
     }
 
     /// A whole number within `range`.
-    pub(crate) fn integer<T>(self, range: RangeInclusive<T>) -> Option<T>
+    pub fn integer<T>(self, range: RangeInclusive<T>) -> Option<T>
     where
         T: TryFrom<i128> + PartialOrd + Display,
     {
@@ -135,7 +135,7 @@ impl<'a> Item<'a> {
     }
 
     /// A finite number, whole or not.
-    pub(crate) fn number(self) -> Option<f64> {
+    pub fn number(self) -> Option<f64> {
         let number = match self.value.get_ref() {
             DeValue::Integer(_) => Some(self.integer(i64::MIN..=i64::MAX)? as f64),
             DeValue::Float(number) => number.as_str().parse::<f64>().ok(),
@@ -146,7 +146,7 @@ impl<'a> Item<'a> {
     }
 
     /// A duration such as `"10ms"`, which may be zero.
-    pub(crate) fn duration(self) -> Option<Duration> {
+    pub fn duration(self) -> Option<Duration> {
         if !self.value.get_ref().is_str() {
             return self.mistyped("a duration in quotes, such as \"10ms\"");
         }
@@ -157,7 +157,7 @@ impl<'a> Item<'a> {
     }
 
     /// The elements of an array, or of a run of `[[key]]` tables.
-    pub(crate) fn list(self) -> Vec<Self> {
+    pub fn list(self) -> Vec<Self> {
         match self.value.get_ref() {
             DeValue::Array(values) => values.iter().map(|value| Self { value, ..self }).collect(),
             _ => self.mistyped("a list").unwrap_or_default(),
@@ -165,7 +165,7 @@ impl<'a> Item<'a> {
     }
 
     /// A table that may hold only `keys`.
-    pub(crate) fn table(self, keys: &[&str]) -> Option<Table<'a>> {
+    pub fn table(self, keys: &[&str]) -> Option<Table<'a>> {
         match self.value.get_ref() {
             DeValue::Table(entries) => Some(Table::new(self.document, entries, self.span(), keys)),
             _ => self.mistyped("a table"),
@@ -173,7 +173,7 @@ impl<'a> Item<'a> {
     }
 
     /// The values of a table whose keys the user chooses, in the file's order.
-    pub(crate) fn entries(self) -> Vec<Self> {
+    pub fn entries(self) -> Vec<Self> {
         match self.value.get_ref() {
             DeValue::Table(entries) => {
                 entries.iter().map(|(key, value)| Self { key, value, ..self }).collect()
@@ -185,7 +185,7 @@ impl<'a> Item<'a> {
 
 /// A string or key that remembers where it stood.
 #[derive(Clone, Debug)]
-pub(crate) struct Text {
+pub struct Text {
     text: String,
     span: Span,
     /// Where the text starts in the file, unless escapes make the two differ.
@@ -200,17 +200,17 @@ impl Text {
         Self { text: text.to_owned(), span: document.span(range), start }
     }
 
-    pub(crate) fn as_str(&self) -> &str {
+    pub fn as_str(&self) -> &str {
         &self.text
     }
 
     /// The whole string in the file, with its quotes.
-    pub(crate) fn span(&self) -> Span {
+    pub fn span(&self) -> Span {
         self.span
     }
 
     /// Where the bytes `range` of the text stand in the file.
-    pub(crate) fn part(&self, range: Range<usize>) -> Span {
+    pub fn part(&self, range: Range<usize>) -> Span {
         let inside = |at: usize| at.min(self.text.len());
         self.start.map_or(self.span, |start| {
             Span::new(self.span.file(), start + inside(range.start)..start + inside(range.end))
@@ -218,7 +218,7 @@ impl Text {
     }
 
     /// Moves a problem that the compiler found in this text to its place in the file.
-    pub(crate) fn locate(&self, problem: Diagnostic) -> Diagnostic {
+    pub fn locate(&self, problem: Diagnostic) -> Diagnostic {
         problem.relocate(|span| self.part(span.range()))
     }
 }

@@ -15,8 +15,8 @@ use takt_ladder::{Diagnostic, FileId, Sources, Span};
 use toml::de::DeTable;
 
 use crate::codes;
-pub(crate) use item::{Item, Text};
-pub(crate) use table::Table;
+pub use item::{Item, Text};
+pub use table::Table;
 
 /// The file being read, and the problems found in it so far.
 struct Document<'a> {
@@ -37,7 +37,7 @@ impl Document<'_> {
 
 /// Hands the top table of `file`, which may hold `keys`, to `reader`, and appends the problems
 /// found to `diagnostics`. Returns `None` only if the file is not TOML.
-pub(crate) fn read<T>(
+pub fn read<T>(
     sources: &Sources,
     file: FileId,
     keys: &[&str],

@@ -8,7 +8,7 @@ use crate::codes;
 
 /// A table whose unknown keys have been reported.
 #[derive(Clone, Copy)]
-pub(crate) struct Table<'a> {
+pub struct Table<'a> {
     document: &'a Document<'a>,
     entries: &'a DeTable<'a>,
     span: Span,
@@ -34,18 +34,18 @@ impl<'a> Table<'a> {
     }
 
     /// Where the table starts: its header, or the whole of an inline table.
-    pub(crate) fn span(self) -> Span {
+    pub fn span(self) -> Span {
         self.span
     }
 
     /// The value of `key`, if it is there.
-    pub(crate) fn get(self, key: &str) -> Option<Item<'a>> {
+    pub fn get(self, key: &str) -> Option<Item<'a>> {
         let (key, value) = self.entries.get_key_value(key)?;
         Some(Item::new(self.document, key, value))
     }
 
     /// The value of `key`, whose absence is an error.
-    pub(crate) fn require(self, key: &str) -> Option<Item<'a>> {
+    pub fn require(self, key: &str) -> Option<Item<'a>> {
         let item = self.get(key);
         if item.is_none() && !self.misspelt(key) {
             self.report(Diagnostic::new(
@@ -67,7 +67,7 @@ impl<'a> Table<'a> {
     }
 
     /// Records a problem.
-    pub(crate) fn report(self, problem: Diagnostic) {
+    pub fn report(self, problem: Diagnostic) {
         self.document.report(problem);
     }
 }
