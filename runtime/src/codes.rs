@@ -2,15 +2,19 @@
 
 use takt_ladder::Code;
 
+/// A file cannot be read.
 pub const UNREADABLE: Code = Code("T0301");
 pub(crate) const BAD_TOML: Code = Code("T0302");
 pub(crate) const UNKNOWN_KEY: Code = Code("T0303");
+/// A key that is needed is not there.
 pub const MISSING_KEY: Code = Code("T0304");
 pub(crate) const WRONG_TYPE: Code = Code("T0305");
+/// A value has the right type, and is wrong.
 pub const BAD_VALUE: Code = Code("T0306");
 pub(crate) const UNSUPPORTED: Code = Code("T0307");
 pub(crate) const DOES_NOT_FIT: Code = Code("T0308");
 pub(crate) const OVERLAP: Code = Code("T0309");
+/// Two settings contradict each other.
 pub const CONFLICT: Code = Code("T0310");
 
 pub(crate) const IGNORED_FILE: Code = Code("W0301");

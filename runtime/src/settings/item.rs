@@ -200,6 +200,7 @@ impl Text {
         Self { text: text.to_owned(), span: document.span(range), start }
     }
 
+    /// The string, with its escapes undone.
     pub fn as_str(&self) -> &str {
         &self.text
     }
