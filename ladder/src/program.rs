@@ -116,6 +116,22 @@ impl Program {
         self.0.scope.locations.keys().filter_map(|it| self.tag(&it.to_string()).ok()).collect()
     }
 
+    /// The single values that the logic declares as inputs: `%I` locations, and the `VAR_INPUT`s
+    /// of the programs that run.
+    pub fn inputs(&self) -> Vec<Tag> {
+        let (scope, mut names) = (&self.0.scope, Vec::new());
+        for (location, (_, ty)) in scope.locations.iter().filter(|(it, _)| it.area == 'I') {
+            elements(location.to_string(), ty.as_ref().unwrap_or(&Type::BOOL), &mut names);
+        }
+        for instance in scope.instances.iter() {
+            let program = instance.ty.block().into_iter();
+            for field in program.flat_map(|it| it.section(ast::Section::Input)) {
+                elements(format!("{}.{}", instance.name, field.name), &field.ty, &mut names);
+            }
+        }
+        names.iter().filter_map(|name| self.tag(name).ok()).collect()
+    }
+
     /// The name and text of each file that it was compiled from.
     pub fn files(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.files.iter().map(|&file| (self.0.sources.name(file), self.0.sources.text(file)))

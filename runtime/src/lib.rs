@@ -40,6 +40,8 @@ pub use simulation::Simulation;
 /// For takt's own tools. Anything here may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::project::writers::written_from_outside;
+
     /// The TOML reader.
     pub mod settings {
         pub use crate::codes::{BAD_VALUE, CONFLICT, MISSING_KEY, UNREADABLE};

@@ -8,6 +8,7 @@ mod rebind;
 mod shorthand;
 mod steps;
 mod survey;
+mod targets;
 mod template;
 #[cfg(test)]
 pub(crate) mod tests;

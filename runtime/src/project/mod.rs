@@ -11,6 +11,7 @@ pub(crate) mod located;
 mod modbus;
 mod plant;
 mod points;
+pub(crate) mod writers;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
