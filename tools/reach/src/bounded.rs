@@ -13,30 +13,55 @@ pub(crate) struct Unrolling<'a> {
     flat: Circuit,
     /// For each step, what its nodes are in `flat`. Only those that a query needed are there.
     copies: Vec<Vec<Option<Lit>>>,
+    cleared: usize,
     sat: Sat,
 }
 
 impl<'a> Unrolling<'a> {
     pub(crate) fn new(problem: &'a Problem, deadline: Instant) -> Self {
-        Self { problem, flat: Circuit::default(), copies: Vec::new(), sat: Sat::new(deadline) }
-    }
-
-    /// How many steps have been searched.
-    pub(crate) fn steps(&self) -> usize {
-        self.copies.len()
-    }
-
-    /// Looks for a run that is one step longer than those ruled out so far.
-    pub(crate) fn deepen(&mut self) -> Result<Option<Run>, Timeout> {
-        let step = self.copies.len();
-        self.copies.push(vec![None; self.problem.circuit.nodes.len()]);
-        let constraint = self.copy(step, self.problem.constraint);
-        let bad = self.copy(step, self.problem.bad);
-        self.sat.add(&self.flat, [constraint]);
-        if self.sat.solve(&self.flat, &[bad])? {
-            return Ok(Some(self.copies.iter().map(|copies| self.inputs_on(copies)).collect()));
+        Self {
+            problem,
+            flat: Circuit::default(),
+            copies: Vec::new(),
+            cleared: 0,
+            sat: Sat::new(deadline),
         }
-        self.sat.add(&self.flat, [!bad]);
+    }
+
+    /// No run of this many steps, or fewer, reaches the bad step.
+    pub(crate) fn cleared(&self) -> usize {
+        self.cleared
+    }
+
+    pub(crate) fn work(&self) -> u64 {
+        self.sat.work() + (self.copies.len() * (self.problem.circuit.nodes.len() + 50)) as u64
+    }
+
+    /// Whether another step fits in a few hundred megabytes.
+    pub(crate) fn has_room(&self) -> bool {
+        self.copies.len() * (self.problem.circuit.nodes.len() + 8) < 20_000_000
+            && self.flat.nodes.len() < 1_000_000
+    }
+
+    /// Looks for a run that is one step longer than those cleared, for so many decisions.
+    pub(crate) fn deepen(&mut self, decisions: u64) -> Result<Option<Run>, Timeout> {
+        let step = self.cleared;
+        if self.copies.len() == step {
+            self.copies.push(vec![None; self.problem.circuit.nodes.len()]);
+            let constraint = self.copy(step, self.problem.constraint);
+            self.sat.add(&self.flat, [constraint]);
+        }
+        let bad = self.copy(step, self.problem.bad);
+        match self.sat.attempt(&self.flat, &[bad], decisions)? {
+            Some(true) => {
+                return Ok(Some(self.copies.iter().map(|copies| self.inputs_on(copies)).collect()));
+            }
+            Some(false) => {
+                self.sat.add(&self.flat, [!bad]);
+                self.cleared += 1;
+            }
+            None => {}
+        }
         Ok(None)
     }
 

@@ -13,7 +13,9 @@ pub(crate) struct Timeout;
 
 struct Deadline {
     at: Instant,
-    polls: Cell<u32>,
+    polls: Cell<u64>,
+    /// The poll at which the present query is given up.
+    last_poll: u64,
     passed: Cell<bool>,
 }
 
@@ -24,7 +26,7 @@ impl Callbacks for Deadline {
         if self.polls.get().is_multiple_of(256) && Instant::now() >= self.at {
             self.passed.set(true);
         }
-        self.passed.get()
+        self.passed.get() || self.polls.get() > self.last_poll
     }
 }
 
@@ -33,15 +35,20 @@ pub(crate) struct Sat {
     solver: Solver<Deadline>,
     deadline: Instant,
     loaded: Vec<Option<batsat::Lit>>,
-    /// The inputs and latches loaded so far.
-    leaves: Vec<Lit>,
+    /// The nodes loaded so far, each gate after its operands.
+    order: Vec<usize>,
 }
 
 impl Sat {
     pub(crate) fn new(deadline: Instant) -> Self {
-        let stop = Deadline { at: deadline, polls: Cell::new(0), passed: Cell::new(false) };
+        let stop = Deadline {
+            at: deadline,
+            polls: Cell::new(0),
+            last_poll: u64::MAX,
+            passed: Cell::new(false),
+        };
         let solver = Solver::new(SolverOpts::default(), stop);
-        Self { solver, deadline, loaded: Vec::new(), leaves: Vec::new() }
+        Self { solver, deadline, loaded: Vec::new(), order: Vec::new() }
     }
 
     /// Requires, from now on, that one of `clause` is on.
@@ -54,6 +61,56 @@ impl Sat {
     pub(crate) fn solve(&mut self, circuit: &Circuit, assumed: &[Lit]) -> Result<bool, Timeout> {
         let assumed: Vec<_> = assumed.iter().map(|&signal| self.load(circuit, signal)).collect();
         self.run(&assumed)
+    }
+
+    /// Like [`Self::solve`], but gives up with `None` after so many decisions.
+    pub(crate) fn attempt(
+        &mut self,
+        circuit: &Circuit,
+        assumed: &[Lit],
+        decisions: u64,
+    ) -> Result<Option<bool>, Timeout> {
+        self.solver.cb_mut().last_poll = self.solver.cb().polls.get().saturating_add(decisions);
+        let answer = self.solve(circuit, assumed);
+        self.solver.cb_mut().last_poll = u64::MAX;
+        match answer {
+            Err(Timeout) if Instant::now() < self.deadline => Ok(None),
+            answer => answer.map(Some),
+        }
+    }
+
+    /// Like [`Self::solve`], and not all of `excluded` may be on.
+    pub(crate) fn solve_outside(
+        &mut self,
+        circuit: &Circuit,
+        excluded: &[Lit],
+        assumed: &[Lit],
+    ) -> Result<bool, Timeout> {
+        let switch = self.fresh();
+        let mut clause = vec![!switch];
+        clause.extend(excluded.iter().map(|&signal| self.load(circuit, !signal)));
+        self.solver.add_clause_reuse(&mut clause);
+        let mut all = vec![switch];
+        all.extend(assumed.iter().map(|&signal| self.load(circuit, signal)));
+        let answer = self.run(&all);
+        self.solver.add_clause_reuse(&mut vec![!switch]);
+        answer
+    }
+
+    /// Whether the last refusal rested on the assumption `signal`.
+    pub(crate) fn blames(&self, signal: Lit) -> bool {
+        // batsat's core is a clause: it holds the assumptions negated.
+        self.known(signal).is_some_and(|known| self.solver.unsat_core_contains_lit(!known))
+    }
+
+    /// The nodes that have a part in a solution, each gate after its operands.
+    pub(crate) fn nodes(&self) -> &[usize] {
+        &self.order
+    }
+
+    /// A measure of the time spent so far that is the same in every run.
+    pub(crate) fn work(&self) -> u64 {
+        self.solver.num_propagations() + 10 * u64::from(self.solver.num_vars())
     }
 
     /// The value of `signal` in the last solution, if it had a part in it.
@@ -108,12 +165,10 @@ impl Sat {
                     self.solver.add_clause_reuse(&mut vec![!out]);
                     out
                 }
-                Node::Input | Node::Latch { .. } => {
-                    self.leaves.push(Lit::of(node));
-                    self.fresh()
-                }
+                Node::Input | Node::Latch { .. } => self.fresh(),
             };
             self.loaded[node] = Some(out);
+            self.order.push(node);
         }
     }
 }
