@@ -23,19 +23,19 @@ const PASSES: u64 = 1_000_000;
 
 /// An expression over a program's tags. Evaluating one changes nothing, but allocates.
 pub struct Expression {
-    whole: Term,
+    pub(crate) whole: Term,
     /// The operands of a condition's outermost `AND`.
     terms: Vec<Term>,
-    lowered: Lowered,
-    /// The size of the program's memory.
-    bytes: usize,
+    pub(crate) lowered: Lowered,
+    /// The size of the program's memory, or twice that where `PREV` is allowed.
+    pub(crate) bytes: usize,
     reads: Vec<Range<usize>>,
 }
 
-struct Term {
-    text: String,
-    statements: Vec<Statement>,
-    value: Operand,
+pub(crate) struct Term {
+    pub(crate) text: String,
+    pub(crate) statements: Vec<Statement>,
+    pub(crate) value: Operand,
 }
 
 impl Program {
@@ -48,7 +48,7 @@ impl Program {
         text: &str,
         constants: &[(&str, i128)],
     ) -> Result<Expression, Vec<Diagnostic>> {
-        self.detached(text, constants, Some(&Type::BOOL))
+        self.detached(text, constants, Some(&Type::BOOL), false)
     }
 
     /// Compiles an expression, converted as by an assignment to `wanted` if that is given.
@@ -61,21 +61,22 @@ impl Program {
         constants: &[(&str, i128)],
         wanted: Option<&Tag>,
     ) -> Result<Expression, Vec<Diagnostic>> {
-        self.detached(text, constants, wanted.map(|tag| &tag.ty))
+        self.detached(text, constants, wanted.map(|tag| &tag.ty), false)
     }
 
-    fn detached(
+    pub(crate) fn detached(
         &self,
         text: &str,
         constants: &[(&str, i128)],
         wanted: Option<&Type>,
+        two_scans: bool,
     ) -> Result<Expression, Vec<Diagnostic>> {
         // The program keeps no syntax trees, so they are made again for the rare call of a function.
-        self.lower(text, constants, wanted, &[]).or_else(|errors| match errors {
+        self.lower(text, constants, wanted, two_scans, &[]).or_else(|errors| match errors {
             Some(errors) => Err(errors),
             None => check::with_deep_stack(|| {
                 let trees = check::parse(&self.0.sources, &self.0.files, &mut Report::default());
-                self.lower(text, constants, wanted, &check::bodies(&trees))
+                self.lower(text, constants, wanted, two_scans, &check::bodies(&trees))
                     .map_err(Option::unwrap_or_default)
             })
             .map_err(|error| vec![error])?,
@@ -88,14 +89,17 @@ impl Program {
         text: &str,
         constants: &[(&str, i128)],
         wanted: Option<&Type>,
+        two_scans: bool,
         pous: &[&ast::Pou],
     ) -> Result<Expression, Option<Vec<Diagnostic>>> {
         let mut errors = Vec::new();
         let parsed = syntax::parse_expression(text, &mut errors)
             .filter(|_| errors.is_empty())
             .ok_or(Some(errors))?;
-        let (bytes, mut report) = (self.0.memory.bytes().len(), Report::default());
+        let (size, mut report) = (self.0.memory.bytes().len(), Report::default());
+        let bytes = if two_scans { 2 * size } else { size };
         let mut lowering = Lowering::new(&self.0.scope, pous, bytes as u32, &mut report);
+        lowering.copy_size = two_scans.then_some(size as u32);
         let mut term = |part: &ast::Expr| {
             let (statements, value) = lowering.detached(part, constants, wanted)?;
             Some(Term { text: text.get(part.span.range())?.to_owned(), statements, value })
@@ -117,7 +121,7 @@ impl Program {
         match whole {
             _ if lowered.lacked_body => Err(None),
             Some(whole) if !report.has_errors() => {
-                Ok(Expression { reads: whole.reads(bytes), whole, terms, lowered, bytes })
+                Ok(Expression { reads: whole.reads(size, two_scans), whole, terms, lowered, bytes })
             }
             _ => Err(Some(report.finish())),
         }
@@ -126,7 +130,7 @@ impl Program {
 
 impl Term {
     /// The words that it may read, of the first `limit` bytes.
-    fn reads(&self, limit: usize) -> Vec<Range<usize>> {
+    fn reads(&self, limit: usize, two_scans: bool) -> Vec<Range<usize>> {
         let mut bytes = Vec::new();
         self.statements.iter().for_each(|statement| statement.reads(&mut bytes));
         match &self.value {
@@ -134,7 +138,14 @@ impl Term {
             Operand::Stored(ty, address) => bytes.push(address.reach(ty.size())),
             _ => {}
         }
-        bytes.iter().filter(|bytes| (bytes.start as usize) < limit).map(tag::words).collect()
+        let limit = limit as u32;
+        if two_scans {
+            // `PREV` reads the same words in the second copy of memory.
+            for bytes in bytes.iter_mut().filter(|bytes| bytes.start >= limit) {
+                *bytes = bytes.start - limit..bytes.end - limit;
+            }
+        }
+        bytes.iter().filter(|bytes| bytes.start < limit).map(tag::words).collect()
     }
 }
 

@@ -16,6 +16,7 @@
 
 mod check;
 mod codes;
+mod coils;
 mod diagnostic;
 mod draw;
 mod executor;
@@ -23,8 +24,12 @@ mod expression;
 mod fault;
 mod format;
 mod index;
+#[doc(hidden)]
+pub mod internal;
 mod interpret;
+#[doc(hidden)]
 mod ir;
+mod joint;
 mod limits;
 mod lint;
 mod memory;

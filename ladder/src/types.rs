@@ -80,7 +80,7 @@ pub(crate) struct Array {
 }
 
 /// The variables of a structure, a program, a block or a function.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Record {
     pub(crate) name: String,
     pub(crate) span: Span,
@@ -176,7 +176,7 @@ pub(crate) enum Home {
 }
 
 /// Variables in the order of their declaration, found by name in any letter case.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Fields {
     list: Vec<Field>,
     positions: HashMap<String, usize>,

@@ -102,7 +102,10 @@ fn check(
 
     let mut lowering = Lowering::new(&scope, &pous, image.len() as u32, report);
     let routines: Vec<_> = (scope.instances.iter().zip(schedule.every))
-        .map(|(instance, every)| Routine { every, steps: lowering.program(instance) })
+        .map(|(instance, every)| {
+            let (steps, places) = lowering.program(instance).into_iter().unzip();
+            Routine { every, steps, places }
+        })
         .collect();
     let lowered = lowering.finish();
     // What nothing runs is checked all the same.

@@ -9,7 +9,7 @@ use crate::syntax::literal::Location;
 use crate::types::{Enumeration, Fields, Image, Type, key};
 
 /// A type, a block, a function or a program. They share one set of names.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Definition {
     pub(crate) name: String,
     pub(crate) span: Span,
@@ -18,7 +18,7 @@ pub(crate) struct Definition {
     pub(crate) initial: Image,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Scope {
     definitions: BTreeMap<String, Definition>,
     pub(crate) globals: Fields,

@@ -2,7 +2,7 @@
 
 use super::{Binary, Math, Scalar, Unary};
 
-pub(crate) fn unary(operator: Unary, scalar: Scalar, bits: u64) -> u64 {
+pub fn unary(operator: Unary, scalar: Scalar, bits: u64) -> u64 {
     let real = |function: fn(f64) -> f64| scalar.encode_real(function(scalar.real(bits)));
     match operator {
         Unary::Not => !bits & scalar.mask(),
@@ -15,7 +15,7 @@ pub(crate) fn unary(operator: Unary, scalar: Scalar, bits: u64) -> u64 {
 }
 
 /// `scalar` is the type of the operands.
-pub(crate) fn binary(operator: Binary, scalar: Scalar, left: u64, right: u64) -> u64 {
+pub fn binary(operator: Binary, scalar: Scalar, left: u64, right: u64) -> u64 {
     if scalar.is_real() {
         // An f64 has over twice the digits of an f32, so rounding twice gives the f32 result.
         let (left, right) = (scalar.real(left), scalar.real(right));
@@ -60,7 +60,7 @@ pub(crate) fn compare<T: PartialOrd>(operator: Binary, left: T, right: T) -> u64
     })
 }
 
-pub(crate) fn convert(from: Scalar, to: Scalar, bits: u64) -> u64 {
+pub fn convert(from: Scalar, to: Scalar, bits: u64) -> u64 {
     match (from.is_real(), to) {
         (true, Scalar::Bool) => u64::from(from.real(bits) != 0.0),
         (false, Scalar::Bool) => u64::from(bits != 0),
@@ -70,7 +70,7 @@ pub(crate) fn convert(from: Scalar, to: Scalar, bits: u64) -> u64 {
 }
 
 /// Native code calls this too. `libm` gives the same bits on every machine.
-pub(crate) extern "C" fn math(function: Math, first: f64, second: f64) -> f64 {
+pub extern "C" fn math(function: Math, first: f64, second: f64) -> f64 {
     match function {
         Math::Power => libm::pow(first, second),
         Math::Exp => libm::exp(first),

@@ -10,69 +10,70 @@ mod scalar;
 pub(crate) mod text;
 mod visit;
 
-pub(crate) use scalar::Scalar;
+use crate::source::Span;
+pub use scalar::Scalar;
 use text::TextOperation;
 
 /// A value that is computed once, by a [`Statement::Let`] that every use comes after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Temporary(pub(crate) u32);
+pub struct Temporary(pub u32);
 
 /// A value outside memory that may be set many times. It does not outlive its step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Register(pub(crate) u32);
+pub struct Register(pub u32);
 
 /// The name of a [`Statement::Block`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Label(pub(crate) u32);
+pub struct Label(pub u32);
 
 /// A place in the source that can fault.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct SiteId(pub(crate) u32);
+pub struct SiteId(pub u32);
 
 /// A byte in memory: `offset`, plus each index times its stride.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Address {
-    pub(crate) offset: u32,
-    pub(crate) indices: Vec<Index>,
+pub struct Address {
+    pub offset: u32,
+    pub indices: Vec<Index>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Index {
+pub struct Index {
     /// A `U64` that a check has shown to be less than `length`.
-    pub(crate) position: Temporary,
-    pub(crate) stride: u32,
-    pub(crate) length: u32,
+    pub position: Temporary,
+    pub stride: u32,
+    pub length: u32,
 }
 
 impl Address {
-    pub(crate) fn at(offset: u32) -> Self {
+    pub fn at(offset: u32) -> Self {
         Self { offset, indices: Vec::new() }
     }
 
-    pub(crate) fn plus(&self, bytes: u32) -> Self {
+    pub fn plus(&self, bytes: u32) -> Self {
         Self { offset: self.offset + bytes, indices: self.indices.clone() }
     }
 
     /// The offset, if it is known before the scan.
-    pub(crate) fn fixed(&self) -> Option<u32> {
+    pub fn fixed(&self) -> Option<u32> {
         self.indices.is_empty().then_some(self.offset)
     }
 
     /// Every byte that `size` bytes at this address might be.
-    pub(crate) fn reach(&self, size: u32) -> std::ops::Range<u32> {
+    pub fn reach(&self, size: u32) -> std::ops::Range<u32> {
         let beyond: u32 = self.indices.iter().map(|index| index.stride * (index.length - 1)).sum();
         self.offset..self.offset + beyond + size
     }
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Expr {
-    pub(crate) scalar: Scalar,
-    pub(crate) node: Node,
+pub struct Expr {
+    pub scalar: Scalar,
+    pub node: Node,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Node {
+pub enum Node {
     /// The value's bits, zero-extended.
     Constant(u64),
     Load(Address),
@@ -92,7 +93,7 @@ pub(crate) enum Node {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Unary {
+pub enum Unary {
     Not,
     Negate,
     /// This and the rest take reals only.
@@ -102,7 +103,7 @@ pub(crate) enum Unary {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Binary {
+pub enum Binary {
     And,
     Or,
     Xor,
@@ -126,7 +127,7 @@ pub(crate) enum Binary {
 }
 
 impl Binary {
-    pub(crate) fn compares(self) -> bool {
+    pub fn compares(self) -> bool {
         use Binary::*;
         matches!(self, Equal | Unequal | Less | AtMost | Greater | AtLeast)
     }
@@ -134,7 +135,7 @@ impl Binary {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
-pub(crate) enum Math {
+pub enum Math {
     Power,
     Exp,
     Ln,
@@ -149,7 +150,7 @@ pub(crate) enum Math {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Statement {
+pub enum Statement {
     Let(Temporary, Expr),
     Set(Register, Expr),
     /// Every NaN is stored as the same bits, whichever the processor made.
@@ -177,12 +178,12 @@ pub(crate) enum Statement {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct TextStatement {
-    pub(crate) operation: TextOperation,
-    pub(crate) texts: [Address; 2],
-    pub(crate) numbers: [Expr; 2],
+pub struct TextStatement {
+    pub operation: TextOperation,
+    pub texts: [Address; 2],
+    pub numbers: [Expr; 2],
     /// Defined as by a `Let`.
-    pub(crate) result: (Temporary, Scalar),
+    pub result: (Temporary, Scalar),
 }
 
 /// One rung or outermost statement. Steps share nothing but memory.
@@ -190,15 +191,17 @@ pub(crate) type Step = Vec<Statement>;
 
 /// The body of one program instance.
 #[derive(Debug)]
-pub(crate) struct Routine {
+pub struct Routine {
     /// It runs in each scan that starts a new run of this many periods.
-    pub(crate) every: u64,
-    pub(crate) steps: Vec<Step>,
+    pub every: u64,
+    pub steps: Vec<Step>,
+    /// Where each step was written.
+    pub places: Vec<Span>,
 }
 
 /// The room outside memory that some code needs.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Locals {
-    pub(crate) temporaries: usize,
-    pub(crate) registers: Vec<Scalar>,
+pub struct Locals {
+    pub temporaries: usize,
+    pub registers: Vec<Scalar>,
 }

@@ -12,13 +12,13 @@ use crate::time::{self, Spelled};
 pub(crate) const FORMATTED: u16 = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct TextOperation {
-    pub(crate) action: Action,
-    pub(crate) capacities: [u16; 2],
+pub struct TextOperation {
+    pub action: Action,
+    pub capacities: [u16; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Action {
+pub enum Action {
     /// The first text becomes the part of the second between two `I64` offsets.
     Assign,
     /// The first text gains that part.
@@ -36,7 +36,7 @@ pub(crate) enum Action {
 }
 
 /// The bytes that a string of `capacity` takes.
-pub(crate) fn size(capacity: u16) -> u32 {
+pub fn size(capacity: u16) -> u32 {
     (2 + u32::from(capacity)).next_multiple_of(2)
 }
 
@@ -65,12 +65,7 @@ fn finish(memory: &mut [u8], at: usize, end: usize, old_end: usize) {
     Scalar::U16.store(memory, at, (end - at - 2) as u64);
 }
 
-pub(crate) fn run(
-    operation: TextOperation,
-    memory: &mut [u8],
-    at: [usize; 2],
-    numbers: [u64; 2],
-) -> u64 {
+pub(crate) fn run(operation: TextOperation, memory: &mut [u8], at: [usize; 2], numbers: [u64; 2]) -> u64 {
     let TextOperation { action, capacities } = operation;
     let first = characters(memory, at[0], capacities[0]);
     let second = characters(memory, at[1], capacities[1]);

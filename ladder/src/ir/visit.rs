@@ -6,7 +6,7 @@ use super::{Expr, Node, Statement, text};
 
 impl Expr {
     /// Calls `see` for this expression and each one inside it.
-    pub(crate) fn visit(&self, see: &mut impl FnMut(&Self)) {
+    pub fn visit(&self, see: &mut impl FnMut(&Self)) {
         see(self);
         let operands = match &self.node {
             Node::Unary(_, operand) | Node::Convert(operand) => std::slice::from_ref(&**operand),
@@ -18,7 +18,7 @@ impl Expr {
     }
 
     /// Adds the bytes that the expression may read.
-    pub(crate) fn reads(&self, bytes: &mut Vec<Range<u32>>) {
+    pub fn reads(&self, bytes: &mut Vec<Range<u32>>) {
         self.visit(&mut |part| {
             if let Node::Load(address) = &part.node {
                 bytes.push(address.reach(part.scalar.size()));
@@ -29,7 +29,7 @@ impl Expr {
 
 impl Statement {
     /// Calls `see` for this statement and each one inside it.
-    pub(crate) fn visit(&self, see: &mut impl FnMut(&Self)) {
+    pub fn visit(&self, see: &mut impl FnMut(&Self)) {
         see(self);
         let (first, second): (&[Self], &[Self]) = match self {
             Self::If(_, then, otherwise) => (then, otherwise),
@@ -54,7 +54,7 @@ impl Statement {
     }
 
     /// How many statements and operations this is in all.
-    pub(crate) fn weight(&self) -> usize {
+    pub fn weight(&self) -> usize {
         let mut weight = 0;
         self.visit(&mut |statement| {
             weight += 1;
@@ -64,7 +64,7 @@ impl Statement {
     }
 
     /// Adds the bytes that the statement may read.
-    pub(crate) fn reads(&self, bytes: &mut Vec<Range<u32>>) {
+    pub fn reads(&self, bytes: &mut Vec<Range<u32>>) {
         self.visit(&mut |statement| {
             statement.operands().for_each(|operand| operand.reads(bytes));
             match statement {

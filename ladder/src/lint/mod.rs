@@ -77,9 +77,9 @@ impl fmt::Display for Whereabouts {
 /// The bits of memory that a write may touch.
 #[derive(Clone, Debug)]
 pub(crate) struct Cells {
-    bits: Range<u64>,
+    pub(crate) bits: Range<u64>,
     /// No index is computed at run time, so it touches just these.
-    exact: bool,
+    pub(crate) exact: bool,
 }
 
 impl Cells {

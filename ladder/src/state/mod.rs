@@ -1,6 +1,7 @@
 //! A program's state by name, so that it can outlive the program: across an edit, or a restart.
 
 mod head;
+pub(crate) mod hidden;
 mod layout;
 mod migration;
 mod outline;

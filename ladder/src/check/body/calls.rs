@@ -34,6 +34,9 @@ struct Invocation<'c, 's> {
 impl Lowering<'_> {
     /// The call's result, if the callee gives one.
     pub(super) fn call(&mut self, call: &Call, hint: Option<&Type>) -> Option<Option<Operand>> {
+        if self.is_previous(call) {
+            return self.previous(call, hint).map(Some);
+        }
         let callee = self.callee(call)?;
         self.invoke(&callee, call, hint)
     }

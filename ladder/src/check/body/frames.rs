@@ -68,8 +68,8 @@ impl Frame<'_> {
 }
 
 impl<'a> Lowering<'a> {
-    /// The steps of one program instance.
-    pub(crate) fn program(&mut self, instance: &Field) -> Vec<Step> {
+    /// The steps of one program instance, and where each was written.
+    pub(crate) fn program(&mut self, instance: &Field) -> Vec<(Step, Span)> {
         let Type::Record(record) = &instance.ty else { return Vec::new() };
         let Some(pou) = self.body_of(record) else { return Vec::new() };
         let address = Place::of(instance, &Address::default()).address();
@@ -82,13 +82,13 @@ impl<'a> Lowering<'a> {
             }
             self.initialise(&place, &field.initial, field.span);
         }
-        let mut steps = vec![std::mem::take(&mut self.out)];
-        self.body(pou, |this| {
-            steps.push(std::mem::take(&mut this.out));
+        let mut steps = vec![(std::mem::take(&mut self.out), record.span)];
+        self.body(pou, |this, span| {
+            steps.push((std::mem::take(&mut this.out), span));
             this.temporaries = 0;
         });
         self.frames.pop();
-        steps.retain(|step| !step.is_empty());
+        steps.retain(|(step, _)| !step.is_empty());
         steps
     }
 
@@ -116,7 +116,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Lowers a body, and calls `after` at the end of each rung or outermost statement.
-    fn body(&mut self, pou: &'a Pou<'a>, mut after: impl FnMut(&mut Self)) {
+    fn body(&mut self, pou: &'a Pou<'a>, mut after: impl FnMut(&mut Self, Span)) {
         match &pou.body {
             Body::Rungs(rungs) => {
                 for (n, rung) in rungs.iter().enumerate() {
@@ -124,13 +124,13 @@ impl<'a> Lowering<'a> {
                         frame.rung = Some((n + 1, rung.title));
                     }
                     self.scoped(|this| this.series(&rung.elements, Expr::boolean(true)).map(drop));
-                    after(self);
+                    after(self, rung.elements.first().map_or(pou.name.span, |first| first.span));
                 }
             }
             Body::Statements(statements, _) => {
                 for statement in statements {
                     self.statement(statement);
-                    after(self);
+                    after(self, statement.span);
                 }
             }
         }
@@ -172,7 +172,7 @@ impl<'a> Lowering<'a> {
             }
         }
         self.frames.push(frame);
-        let (mut body, ()) = self.apart(|this| this.body(pou, |_| {}));
+        let (mut body, ()) = self.apart(|this| this.body(pou, |_, _| {}));
         let frame = self.frames.pop()?;
         if let Some(enabled) = self.declared_enable(&frame) {
             body = self.apart(|this| this.emit_if(enabled, body, Vec::new())).0;

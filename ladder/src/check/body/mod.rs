@@ -14,6 +14,7 @@ mod frames;
 mod functions;
 mod operators;
 mod places;
+mod previous;
 mod rungs;
 mod statements;
 mod strings;
@@ -100,6 +101,9 @@ pub(crate) struct Lowering<'a> {
     depth: usize,
     /// The outermost frame whose variables have been written. Memory counts as frame 0.
     outermost_write: usize,
+    /// Where `PREV` is allowed, the size of each of the two copies of memory.
+    pub(crate) copy_size: Option<u32>,
+    in_previous: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -126,6 +130,8 @@ impl<'a> Lowering<'a> {
             labels: 0,
             depth: 0,
             outermost_write: usize::MAX,
+            copy_size: None,
+            in_previous: false,
         }
     }
 
