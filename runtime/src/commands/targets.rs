@@ -110,11 +110,10 @@ fn matches(shape: &[Part], name: &str) -> bool {
     match *first {
         Part::Exact(c) => name.strip_prefix(c).is_some_and(|name| matches(rest, name)),
         Part::AnyIndex => name.find([',', ']']).is_some_and(|end| matches(rest, &name[end..])),
-        Part::Number { digits, width } => {
-            (1..=name.bytes().take_while(u8::is_ascii_digit).count()).any(|end| {
+        Part::Number { digits, width } => (1..=name.bytes().take_while(u8::is_ascii_digit).count())
+            .any(|end| {
                 let needed = name[..end].trim_start_matches('0').len().max(1);
                 needed <= digits && end == needed.max(width) && matches(rest, &name[end..])
-            })
-        }
+            }),
     }
 }

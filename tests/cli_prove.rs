@@ -1,0 +1,232 @@
+//! `takt prove`: its verdicts and exit codes, the free inputs, and the manual's walk-through.
+#![allow(clippy::unwrap_used)]
+
+pub mod common;
+
+use common::{Finished, Folder, command, takt};
+
+const PAGE: &str = include_str!("../docs/proving.md");
+
+fn blocks(language: &str) -> Vec<&'static str> {
+    let fence = format!("```{language}\n");
+    PAGE.split(&fence).skip(1).map(|rest| rest.split_once("```").unwrap().0).collect()
+}
+
+/// Runs each `$` line of a console block in `folder`, and compares what it prints.
+fn follow(folder: &Folder, block: &str) {
+    for session in block.split("$ takt ").skip(1) {
+        let (line, expected) = session.split_once('\n').unwrap();
+        let words = line.split('"').enumerate().flat_map(|(n, part)| match n % 2 {
+            0 => part.split_whitespace().collect(),
+            _ => vec![part],
+        });
+        let mut takt = command(&words.collect::<Vec<_>>());
+        let output = takt.current_dir(folder.path("")).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stdout), expected, "takt {line}");
+    }
+}
+
+fn program(variables: &str, body: &str) -> Folder {
+    Folder::with(&[("main.st", &format!("PROGRAM Main {variables}\n{body}\nEND_PROGRAM"))])
+}
+
+fn always(folder: &Folder, condition: &str, more: &[&str]) -> Finished {
+    takt(&[&["prove", &folder.path("main.st"), "--always", condition], more].concat())
+}
+
+#[track_caller]
+fn says(run: &Finished, code: i32, words: &[&str]) {
+    assert_eq!(run.code, Some(code), "{run:#?}");
+    for word in words {
+        assert!(run.stdout.contains(word), "no `{word}` in:\n{}", run.stdout);
+    }
+}
+
+/// Requires a violation, and gives the last row of the `takt step` command that is printed with it.
+#[track_caller]
+fn replayed(folder: &Folder, project: &str, more: &[&str]) -> String {
+    let (project, trace) = (folder.path(project), folder.path("trace.csv"));
+    let run = takt(&[&["prove", &project, "--trace", &trace], more].concat());
+    says(&run, 1, &["VIOLATED"]);
+    let words: Vec<_> = run.stdout.lines().last().unwrap().split_whitespace().skip(1).collect();
+    takt(&words).success().lines().last().unwrap().to_owned()
+}
+
+#[test]
+fn the_race_in_the_manual_is_found_replayed_and_cured_as_printed() {
+    let (logic, sessions) = (blocks("ladder")[0], blocks("console"));
+    let folder = Folder::with(&[("hoist.ld", logic)]);
+    follow(&folder, sessions[0]);
+    folder.write("hoist.ld", logic.replace("[/Down]", "[/WantDown]").replace("[/Up]", "[/WantUp]"));
+    follow(&folder, sessions[1]);
+}
+
+#[test]
+fn the_starter_has_a_property_that_its_interlock_is_needed_for() {
+    let folder = Folder::with(&[]);
+    let belt = folder.path("belt");
+    takt(&["new", &belt]).success();
+    says(&takt(&["prove", &belt]), 0, &["proved    The belt never", "2 passed"]);
+    let logic = std::fs::read_to_string(folder.path("belt/belt.ld")).unwrap();
+    folder.write("belt/belt.ld", logic.replace("[/Jam] ", ""));
+    assert_eq!(replayed(&folder, "belt", &[]), "501,1,1");
+}
+
+#[test]
+fn everything_that_the_runtime_may_write_is_a_free_input_and_nothing_else() {
+    let logic = "VAR_GLOBAL
+        Sensor, Online, Motor, Panel, Shown, C1, C9, C20, Clear, Broken : BOOL;
+        Located AT %IX0.0 : BOOL; Rack : ARRAY[200..201, 1..2] OF INT; State : INT;
+        Host, Status : BYTE; Flags : WORD;
+        END_VAR PROGRAM Main VAR_INPUT Button : BOOL; END_VAR Motor := Sensor; END_PROGRAM";
+    let settings = r#"
+        [serve]
+        Panel = { point = "coil:0", write = true }
+        Shown = "discrete:0"
+        [directnet]
+        address = "/dev/null"
+        bytes = { Host = { address = 1, write = true }, Status = 2 }
+        [devices.io]
+        driver = "modbus-tcp"
+        address = "127.0.0.1:1"
+        online = "Online"
+        inputs = { Sensor = "discrete:0" }
+        outputs = { Motor = "coil:0" }"#;
+    let commands = r#"
+        [units.default]
+        state = "State"
+        reset = "Clear"
+        fault = "Broken"
+        [[command]]
+        name = "go"
+        request = "S{station:1}"
+        steps = [{ set = "C{station}" }, { set = "Flags.3" }]
+        [[command]]
+        name = "put"
+        request = "P{slot:3}"
+        steps = [{ write = { "Rack[{slot}, 2]" = 1 } }]"#;
+    let files = [("main.st", logic), ("plc.toml", settings), ("commands.toml", commands)];
+    let folder = Folder::with(&files);
+    let run = takt(&["prove", &folder.path(""), "--list-inputs"]);
+    let mut names: Vec<_> = run.success().lines().map(|it| it.split(' ').next().unwrap()).collect();
+    names.sort_unstable();
+    let expected =
+        "Button C1 C9 Clear Flags.3 Host Located Online Panel Rack[200,2] Rack[201,2] Sensor State";
+    assert_eq!(names.join(" "), expected);
+}
+
+#[test]
+fn an_input_that_the_logic_clears_is_written_again_in_the_trace() {
+    let folder = program(
+        "VAR_INPUT Request : BOOL; END_VAR VAR Count : INT; END_VAR",
+        "IF Request THEN Count := Count + 1; Request := FALSE; END_IF;",
+    );
+    assert_eq!(replayed(&folder, "main.st", &["--always", "Count < 3"]), "2,3");
+}
+
+const TIMERS: &str = "VAR_INPUT Go : BOOL; END_VAR VAR Short, Long : TON; END_VAR";
+
+#[test]
+fn a_long_timer_is_waited_for_in_the_trace() {
+    let folder = program(TIMERS, "Short(IN := Go, PT := T#60s); Long(IN := Short.Q, PT := T#90s);");
+    assert_eq!(replayed(&folder, "main.st", &["--always", "NOT Long.Q"]), "15000,1");
+}
+
+#[test]
+fn timers_that_start_together_expire_in_order() {
+    let folder = program(TIMERS, "Short(IN := Go, PT := T#1s); Long(IN := Go, PT := T#2s);");
+    assert_eq!(always(&folder, "Short.Q OR NOT Long.Q", &[]).success().lines().count(), 1);
+    assert_eq!(replayed(&folder, "main.st", &["--always", "Long.Q OR NOT Short.Q"]), "100,0,1");
+}
+
+#[test]
+fn a_fault_is_a_violation_of_its_own_but_only_a_warning_beside_always() {
+    let folder = program(
+        "VAR_INPUT Parts : INT := 1; END_VAR VAR Share : INT; END_VAR",
+        "Share := 100 / Parts;",
+    );
+    let logic = folder.path("main.st");
+    says(&takt(&["prove", &logic]), 1, &["Parts = 0", "Scan 0 faults: division by zero"]);
+    says(&takt(&["prove", &logic, "--assume", "Parts > 0"]), 0, &["assuming Parts > 0"]);
+    let run = always(&folder, "Parts <> 0", &[]);
+    says(&run, 0, &["proved"]);
+    assert!(run.stderr.contains("division by zero"), "{run:#?}");
+}
+
+#[test]
+fn assumptions_that_leave_no_run_prove_nothing() {
+    let folder =
+        program("VAR_INPUT A : BOOL; Level : REAL; END_VAR VAR B : BOOL; END_VAR", "B := TRUE;");
+    for [one, other] in [["A", "NOT A"], ["A", "NOT B"], ["Level > 5.0", "Level < 3.0"]] {
+        let run = always(&folder, "B", &["--assume", one, "--assume", other]);
+        says(&run, 3, &["unknown", "assumptions"]);
+    }
+    says(&always(&folder, "B", &["--assume", "Level > 5.0"]), 0, &["proved"]);
+}
+
+#[test]
+fn real_arithmetic_is_never_assumed_away() {
+    let folder = program(
+        "VAR_INPUT Level : REAL; END_VAR VAR High, Low : BOOL; END_VAR",
+        "High := Level * 1.01 > 80.0; Low := Level < 20.0;",
+    );
+    assert_eq!(replayed(&folder, "main.st", &["--always", "NOT High"]), "0,1");
+    says(&always(&folder, "NOT (High AND Low)", &[]), 3, &["did not replay", "main.st"]);
+}
+
+#[test]
+fn a_warm_start_is_covered_on_request_and_its_absence_is_told() {
+    let folder = program(
+        "VAR RETAIN Moving : BOOL; END_VAR VAR Homed, Drive : BOOL; END_VAR",
+        "Drive := Moving; Moving := Homed; Homed := TRUE;",
+    );
+    let condition = "PREV(Homed) OR NOT Drive";
+    let cold = always(&folder, condition, &[]);
+    says(&cold, 0, &["proved"]);
+    assert!(cold.stderr.contains("cold start"), "{cold:#?}");
+    assert_eq!(replayed(&folder, "main.st", &["--always", condition, "--warm"]), "0,1,1");
+    let saved = ["--always", "PREV(Homed) OR NOT PREV(Moving)", "--warm"];
+    assert_eq!(replayed(&folder, "main.st", &saved), "0,1,0");
+}
+
+fn project(properties: &str) -> Folder {
+    let logic = "PROGRAM Main VAR_INPUT Go : BOOL; END_VAR VAR N : SINT; END_VAR
+        IF Go AND N < 5 THEN N := N + 1; END_IF; END_PROGRAM";
+    Folder::with(&[("main.st", logic), ("plc.toml", ""), ("properties.toml", properties)])
+}
+
+#[test]
+fn verdicts_come_in_the_order_of_the_file_and_only_picks_among_them() {
+    let folder = project(
+        r#"property = [
+            { name = "Five", reachable = "N = 5" },
+            { name = "Six", reachable = "N = 6" },
+            { name = "Never falls", step = "N >= PREV(N)" },
+            { name = "Five at most", always = "N <= 5" },
+            { name = "Idle", always = "N = 0", assume = "NOT Go" },
+        ]"#,
+    );
+    let run = takt(&["prove", &folder.path("")]);
+    says(&run, 1, &["5 passed, 1 violated, 0 unknown"]);
+    let words = run.stdout.lines().filter_map(|line| line.split(' ').next());
+    let words: Vec<_> = words.filter(|word| !word.is_empty()).take(6).collect();
+    assert_eq!(words, ["reached", "VIOLATED", "proved", "proved", "proved", "proved"]);
+    let only = |name| takt(&["prove", &folder.path("plc.toml"), "--only", name]);
+    assert_eq!(only("falls").success(), "proved    Never falls\n");
+    assert!(only("five").success().ends_with("TRUE, with N = 5\n"));
+    only("Seven").fails(2, &["no property has `Seven`"]);
+}
+
+#[test]
+fn check_reports_each_mistake_in_the_properties_at_its_line() {
+    let folder = project(
+        "[[property]]\nname = \"a\"\nalways = \"Goo\"\n\
+         [[property]]\nname = \"A\"\nalways = \"PREV(Go)\"\n\
+         [[property]]\nname = \"b\"\n\
+         [[property]]\nname = \"c\"\nalways = \"Go\"\nreachable = \"Go\"\n",
+    );
+    let words = [":3:11", "`Go`?", ":5:8", "write `step`", ":7:1", ":12:13", "5 errors"];
+    takt(&["check", &folder.path("")]).fails(1, &words);
+    takt(&["prove", &folder.path("")]).fails(1, &words);
+    always(&folder, "N +", &[]).fails(2, &["--always"]);
+}

@@ -1,0 +1,120 @@
+//! A model of the logic, with the signals of each property in it.
+
+use takt_ladder::{Memory, Program, Tag, Value};
+use takt_reach::{Lit, Witness};
+
+use crate::inputs::Inputs;
+use crate::model::{Model, Moment, Setup, Timing};
+use crate::properties::Property;
+use crate::replay::Goal;
+
+/// Something to search for.
+#[derive(Clone, Copy)]
+pub(crate) struct Query {
+    pub(crate) bad: Lit,
+    /// The assumptions. Alone they let a run go on after a fault, which costs a proof nothing and
+    /// keeps every division and index out of its cone.
+    pub(crate) assumed: Lit,
+    /// The assumptions, and that the scan does not fault unless that is the goal.
+    pub(crate) exact: Lit,
+}
+
+/// An instance of a standard timer.
+pub(crate) struct Timer {
+    pub(crate) name: String,
+    pub(crate) output: Tag,
+    pub(crate) preset: Tag,
+    pub(crate) elapsed: Tag,
+    /// `Q` and `IN` after a scan.
+    pub(crate) signals: (Lit, Lit),
+}
+
+pub(crate) struct Encoding {
+    pub(crate) model: Model,
+    /// For each property, its goal and then [`Goal::Runs`].
+    pub(crate) queries: Vec<[Query; 2]>,
+    pub(crate) timers: Vec<Timer>,
+    /// How many of [`Inputs::all`] are retained.
+    retained: usize,
+    initial: Memory,
+}
+
+impl Encoding {
+    pub(crate) fn new(
+        program: &Program,
+        inputs: &Inputs,
+        properties: &[Property],
+        (timing, warm): (Timing, bool),
+    ) -> Self {
+        let warm = if warm { &inputs.retained[..] } else { &[] };
+        let mut model = Model::new(program, &Setup { free: &inputs.free, raw: &[], warm, timing });
+        let queries: Vec<_> = properties
+            .iter()
+            .map(|it| [it.goal(), Goal::Runs].map(|goal| query(&mut model, it, goal)))
+            .collect();
+        let roots: Vec<_> = queries.iter().flatten().flat_map(|it| [it.bad, it.exact]).collect();
+        let names = model.timers(&roots).into_iter();
+        let timers = names.filter_map(|name| timer(program, &mut model, name)).collect();
+        Self { model, queries, timers, retained: inputs.retained.len(), initial: program.memory() }
+    }
+
+    /// Whether this one of [`Inputs::all`] may be written before any scan, and not just the first.
+    pub(crate) fn is_free(&self, index: usize) -> bool {
+        index >= self.retained
+    }
+
+    /// What the witness writes before `step`: the values that matter, or `all`.
+    pub(crate) fn values(
+        &self,
+        witness: &Witness,
+        step: usize,
+        tags: &[Tag],
+        all: bool,
+    ) -> Vec<(usize, Value)> {
+        let mut scratch = self.initial.clone();
+        let mut value = |index, tag: &Tag| {
+            let bits = match self.is_free(index) {
+                true => {
+                    self.model.bits(tag).filter(|_| all || self.model.cares(tag, witness, step))
+                }
+                false => self.model.warm_bits(tag).filter(|_| step == 0),
+            }?;
+            let number =
+                bits.iter().rev().fold(0, |it, &bit| it << 1 | u64::from(witness.value(step, bit)));
+            scratch.apply(tag.slot()?.write(number));
+            // A trace must be able to spell it.
+            tag.parse(&tag.read(&scratch).to_string()).ok()
+        };
+        tags.iter().enumerate().filter_map(|(n, tag)| Some((n, value(n, tag)?))).collect()
+    }
+}
+
+fn query(model: &mut Model, property: &Property, goal: Goal<'_>) -> Query {
+    let mut assumed = Lit::TRUE;
+    for assumption in &property.assumptions {
+        let holds = model.condition(&assumption.expression, Moment::Start).holds;
+        assumed = model.circuit.and(assumed, holds);
+    }
+    let (bad, ends) = match goal {
+        Goal::Broken(it) => (!model.condition(&it.expression, Moment::After).holds, true),
+        Goal::Met(it) => (model.condition(&it.expression, Moment::After).holds, true),
+        Goal::Fault => (model.faulted(), false),
+        Goal::Runs => (!model.first(), true),
+    };
+    let faulted = if ends { model.faulted() } else { Lit::FALSE };
+    Query { bad, assumed, exact: model.circuit.and(assumed, !faulted) }
+}
+
+fn timer(program: &Program, model: &mut Model, name: String) -> Option<Timer> {
+    let tag = |member| {
+        let full = program.tag(&format!("{name}.{member}")).ok()?;
+        let bare = full.name().split_once('.').and_then(|(_, rest)| program.tag(rest).ok());
+        Some(bare.filter(|it| it.slot() == full.slot()).unwrap_or(full))
+    };
+    let mut signal = |member| {
+        let expression = program.condition(&format!("{name}.{member}"), &[]).ok()?;
+        Some(model.condition(&expression, Moment::After).holds)
+    };
+    let signals = (signal("Q")?, signal("IN")?);
+    Some(Timer { output: tag("Q")?, preset: tag("PT")?, elapsed: tag("ET")?, signals, name })
+}
