@@ -1,7 +1,7 @@
 //! Calls of users' functions and blocks, and of the standard blocks.
 
-use crate::scope::Generator;
-use crate::types::{BOOL, Class, INT, TIME, Type};
+use super::scope::Generator;
+use super::types::{BOOL, Class, INT, TIME, Type};
 
 pub(crate) type Parameters = Vec<(Type, String)>;
 

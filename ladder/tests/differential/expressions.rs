@@ -1,7 +1,7 @@
 //! Expressions of a wanted type, over every operator and standard function.
 
-use crate::scope::Generator;
-use crate::types::{BOOL, Class, DINT, INT, MODE, STRING, TIME, Type};
+use super::scope::Generator;
+use super::types::{BOOL, Class, DINT, INT, MODE, STRING, TIME, Type};
 
 /// Operators that are also functions of any number of inputs.
 const AS_FUNCTIONS: [(&str, &str); 7] = [

@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::calls::{Callee, Parameters};
-use crate::scope::{Generator, Scope, prelude};
-use crate::types::{ALL, BOOL};
+use super::calls::{Callee, Parameters};
+use super::scope::{Generator, Scope, prelude};
+use super::types::{ALL, BOOL};
 
 pub(crate) fn generate(mut rng: Rng) -> String {
     // Native code splits a long program into several functions.

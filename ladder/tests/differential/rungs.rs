@@ -1,7 +1,7 @@
 //! Ladder bodies.
 
-use crate::scope::Generator;
-use crate::types::BOOL;
+use super::scope::Generator;
+use super::types::BOOL;
 
 impl Generator {
     pub(crate) fn rungs(&mut self, count: usize) -> String {

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::calls::Callee;
-use crate::types::{ALL, BOOL, Class, INT, STRING, Type};
+use super::calls::Callee;
+use super::types::{ALL, BOOL, Class, INT, STRING, Type};
 
 pub(crate) struct Generator {
     pub(crate) rng: Rng,

@@ -1,7 +1,7 @@
 //! Structured Text bodies.
 
-use crate::scope::Generator;
-use crate::types::{BOOL, Class, MODE, MODES, Type};
+use super::scope::Generator;
+use super::types::{BOOL, Class, MODE, MODES, Type};
 
 impl Generator {
     pub(crate) fn statements(&mut self, count: usize, depth: u32) -> String {

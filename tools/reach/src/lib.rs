@@ -10,6 +10,7 @@ mod certificate;
 mod circuit;
 mod frames;
 mod lift;
+mod partial;
 mod pdr;
 mod reduce;
 mod sat;
@@ -25,6 +26,7 @@ use sat::Timeout;
 use witness::Run;
 
 pub use circuit::{Circuit, Lit, Support};
+pub use partial::Partial;
 pub use simulate::Values;
 pub use witness::Witness;
 
