@@ -25,7 +25,8 @@ pub fn join(first: &Program, name: &str, second: &Program) -> Program {
     for instance in theirs.instances.iter() {
         let (Home::Member(start) | Home::Global(start)) = instance.home else { continue };
         for field in instance.ty.block().into_iter().flat_map(Record::members) {
-            let owners = theirs.instances.iter().filter_map(|it| it.ty.block()?.member(&field.name));
+            let owners =
+                theirs.instances.iter().filter_map(|it| it.ty.block()?.member(&field.name));
             if owners.count() == 1 && fields.get(&field.name).is_none() {
                 fields.push(moved.global(field, start));
             }

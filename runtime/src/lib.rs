@@ -40,6 +40,11 @@ pub use simulation::Simulation;
 /// For takt's own tools. Anything here may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    /// For running scenarios.
+    pub mod scripted {
+        pub use crate::simulation::scripted::{Answer, afresh, answer, send, sensed};
+    }
+
     pub use crate::project::writers::written_from_outside;
 
     /// The TOML reader.

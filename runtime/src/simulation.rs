@@ -1,5 +1,7 @@
 //! Runs a project in virtual time: no threads, no sockets, and the same result on every run.
 
+pub(crate) mod scripted;
+
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::mpsc::Receiver;
@@ -12,8 +14,8 @@ use crate::forces::{Forces, Setting};
 use crate::recorder::Recorder;
 use crate::reload::{Candidate, ReloadError};
 use crate::scan::{Core, Equipment, Generation, Guard, Op, Plant, Writer};
-use crate::supervisor::Client;
 use crate::{Project, StartError, clock};
+use scripted::Answer;
 
 /// A controller, its supervisor and perhaps its plant, which move only when told to.
 /// Scan k runs at k × period, from k = 0.
@@ -26,7 +28,7 @@ pub struct Simulation {
     dispatcher: Dispatcher,
     recorder: Option<Recorder>,
     next: u64,
-    replies: VecDeque<String>,
+    replies: VecDeque<Answer>,
     last_failure: Option<String>,
 }
 
@@ -167,14 +169,12 @@ impl Simulation {
 
     /// Gives the supervisor a line, as one client of the command port would.
     pub fn send(&mut self, line: &str) {
-        self.dispatcher.supervisor.request(Client(0), line);
-        self.dispatcher.forward();
-        self.collect();
+        scripted::send(self, 0, line);
     }
 
     /// Takes the replies that have come so far.
     pub fn replies(&mut self) -> Vec<String> {
-        self.replies.drain(..).collect()
+        self.replies.drain(..).map(|answer| answer.reply).collect()
     }
 
     /// Sends a line and scans until there is a reply to take, but for no longer than `limit`.
@@ -184,16 +184,21 @@ impl Simulation {
         while self.replies.is_empty() && self.time() < end {
             self.scan();
         }
-        self.replies.pop_front()
+        self.replies.pop_front().map(|answer| answer.reply)
     }
 
     fn collect(&mut self) {
         let supervisor = &mut self.dispatcher.supervisor;
-        while let Some((_, reply)) = supervisor.next_reply() {
-            self.replies.push_back(reply);
-        }
+        let mut ended = Vec::new();
         while let Some(record) = supervisor.next_record() {
-            self.last_failure = record.failure.or(self.last_failure.take());
+            self.last_failure = record.failure.clone().or(self.last_failure.take());
+            let prefix = record.id.map(|id| format!("@{id} ")).unwrap_or_default();
+            ended.push((prefix + &record.reply, record.failure));
+        }
+        while let Some((client, reply)) = supervisor.next_reply() {
+            let record = ended.iter().position(|(line, _)| *line == reply);
+            let reason = record.and_then(|at| ended.remove(at).1);
+            self.replies.push_back(Answer { client: client.0, reply, reason });
         }
     }
 

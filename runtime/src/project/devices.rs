@@ -113,7 +113,7 @@ impl Device {
     }
 
     /// The tags that the device sets before each scan.
-    pub(super) fn driven(&self) -> impl Iterator<Item = (&Tag, Slot, Span)> {
+    pub(crate) fn driven(&self) -> impl Iterator<Item = (&Tag, Slot, Span)> {
         let inputs = self.inputs.iter().map(|(it, _)| (&it.tag, it.slot, it.span));
         inputs.chain(self.online.iter().map(|(tag, slot, span)| (tag, *slot, *span)))
     }

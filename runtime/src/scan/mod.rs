@@ -110,6 +110,17 @@ impl Core {
         (core, Arc::new(writer), follower)
     }
 
+    /// Runs the code that `used`, a core of the same project, has compiled.
+    pub(crate) fn take_code(&mut self, used: Self) {
+        self.executor = used.executor;
+        self.executor.follow(None);
+        if let (Equipment::Plant(ours), Equipment::Plant(theirs)) =
+            (&mut self.equipment, used.equipment)
+        {
+            ours.take_code(*theirs);
+        }
+    }
+
     /// Makes every scan from now on publish a copy of its memory.
     pub(crate) fn snapshots(&mut self, project: &Project) -> Snapshots {
         let (input, output) = Snapshot::buffers(project, &self.memory, self.plant_memory());

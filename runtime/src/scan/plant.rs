@@ -82,6 +82,11 @@ impl Plant {
         }
     }
 
+    pub(super) fn take_code(&mut self, used: Self) {
+        self.executor = used.executor;
+        self.executor.follow(None);
+    }
+
     /// Runs every scan due by `time`. A machine moves on while its controller misses scans.
     pub(super) fn run_until(&mut self, time: i64) -> Result<(), Fault> {
         while self.state.is_ok() && self.next <= time.unsigned_abs() / self.period {

@@ -1,0 +1,54 @@
+//! What a runner of scenarios needs of a simulation, beyond what its other users do.
+
+use takt_ladder::{Engine, Tag};
+
+use super::Simulation;
+use crate::scan::{Equipment, Plant};
+use crate::supervisor::Client;
+use crate::{Project, StartError};
+
+/// A reply, and the reason if its command failed.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    /// Who asked.
+    pub client: u64,
+    /// The line as the command port would send it.
+    pub reply: String,
+    /// Why the command failed.
+    pub reason: Option<String>,
+}
+
+/// Gives the supervisor a line from one of several clients.
+pub fn send(simulation: &mut Simulation, client: u64, line: &str) {
+    simulation.dispatcher.supervisor.request(Client(client), line);
+    simulation.dispatcher.forward();
+    simulation.collect();
+}
+
+/// Takes the next reply to `client`, if it has come.
+pub fn answer(simulation: &mut Simulation, client: u64) -> Option<Answer> {
+    let at = simulation.replies.iter().position(|answer| answer.client == client)?;
+    simulation.replies.remove(at)
+}
+
+/// A new simulation of the same project, which takes over the code that `used` compiled.
+///
+/// # Errors
+/// As for [`Simulation::with_plant`].
+pub fn afresh(used: Simulation) -> Result<Simulation, StartError> {
+    let project = used.project();
+    let equipment = match used.plant_memory() {
+        Some(_) => Equipment::Plant(Plant::new(project, Engine::Interpreter)?),
+        None => Equipment::Devices(Vec::new()),
+    };
+    let mut fresh = Simulation::assemble(project, Engine::Interpreter, equipment);
+    fresh.engine = used.engine;
+    fresh.core.take_code(used.core);
+    Ok(fresh)
+}
+
+/// The tags that a plant overwrites before every scan.
+pub fn sensed(project: &Project) -> Vec<Tag> {
+    let driven = project.config().devices.iter().flat_map(|device| device.driven());
+    driven.map(|(tag, ..)| tag.clone()).collect()
+}

@@ -1,0 +1,17 @@
+//! Tests of a project in virtual time. [`Suite::load`] checks the scenarios in its `tests/` folder
+//! against the logic, and [`Suite::run`] plays each on a fresh simulation.
+
+mod bind;
+mod diagram;
+mod edges;
+mod files;
+mod junit;
+mod play;
+mod read;
+mod report;
+mod rig;
+mod scenario;
+mod suite;
+
+pub use report::{Failure, Outcome, Report};
+pub use suite::Suite;
