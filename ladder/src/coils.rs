@@ -1,8 +1,10 @@
-//! The coils of a program, one for each block instance that runs them, and the tags they turn on.
+//! The coils of a program that was compiled with probes, one for each block instance that runs them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use crate::lint::{Effect, Use};
+use crate::ir::Scalar;
+use crate::lint::Cells;
+use crate::memory::{Memory, Slot};
 use crate::program::Program;
 use crate::tag::{Kind, Tag};
 
@@ -13,48 +15,38 @@ pub struct Coil {
     pub name: String,
     /// `file:line`
     pub position: String,
-    /// The tag, or each that a computed index may choose.
-    pub tags: Vec<Tag>,
+    /// One for each call that reaches it.
+    probes: Vec<Slot>,
 }
 
-/// In the order of the files. Those on a function's own variables leave no trace, and are left out.
+impl Coil {
+    /// Whether it has turned its tag on since the program started.
+    pub fn came_on(&self, memory: &Memory) -> bool {
+        self.probes.iter().any(|probe| probe.get(memory) != 0)
+    }
+}
+
+/// In the order of the files. Those on a function's own variables are left out.
 pub fn coils(program: &Program) -> Vec<Coil> {
     // A tag's name comes last, and so takes the place of its location's.
     let tags = program.locations().into_iter().chain(program.elements());
     let by_offset: BTreeMap<u64, Tag> = tags.map(|tag| (u64::from(tag.offset), tag)).collect();
-    let is_coil = |it: &&Use| matches!(it.effect, Effect::Coil | Effect::Set);
-    let mut uses: Vec<_> = program.0.uses.iter().filter(is_coil).collect();
-    uses.sort_by_key(|it| (it.span, it.cells.bits.start));
-    let mut seen = BTreeSet::new();
-    uses.retain(|it| seen.insert((it.span, it.cells.bits.start)));
-    let sources = &program.0.sources;
-    let coil = |found: &Use| {
-        let (written, bits) = (sources.slice(found.span), &found.cells.bits);
-        let (name, tags) = if found.cells.exact {
-            let (offset, tag) = by_offset.range(..=bits.start / 8).next_back()?;
-            let tag = one_bit(program, tag, bits.start - offset * 8)?;
-            (tag.name.clone(), vec![tag])
-        } else {
-            let first = by_offset.range(..=bits.start / 8).next_back().map_or(0, |(at, _)| *at);
-            let reached = by_offset.range(first..bits.end.div_ceil(8)).map(|(_, tag)| tag);
-            (written.to_owned(), candidates(program, reached.collect(), bits.start - first * 8))
-        };
-        Some(Coil { name, position: sources.position(found.span), tags })
+    let name = |cells: &Cells| {
+        let at = cells.bits.start;
+        let (offset, tag) = by_offset.range(..=at / 8).next_back().filter(|_| cells.exact)?;
+        Some(match tag.kind() {
+            Kind::Bool => tag.name.clone(),
+            _ => format!("{}.{}", tag.name, at - offset * 8),
+        })
     };
-    uses.into_iter().filter_map(coil).collect()
-}
-
-fn one_bit(program: &Program, tag: &Tag, bit: u64) -> Option<Tag> {
-    match tag.kind() {
-        Kind::Bool => Some(tag.clone()),
-        _ => program.tag(&format!("{}.{bit}", tag.name)).ok(),
+    let (sources, mut coils) = (&program.0.sources, BTreeMap::new());
+    for (found, probe) in program.0.uses.iter().filter_map(|it| Some((it, it.probe?))) {
+        let coil = coils.entry((found.span, found.cells.bits.start)).or_insert_with(|| Coil {
+            name: name(&found.cells).unwrap_or_else(|| sources.slice(found.span).to_owned()),
+            position: sources.position(found.span),
+            probes: Vec::new(),
+        });
+        coil.probes.push(Slot::new(probe, 0, Scalar::Bool));
     }
-}
-
-/// Those of `reached` that differ from the first only in their indices.
-fn candidates(program: &Program, reached: Vec<&Tag>, bit: u64) -> Vec<Tag> {
-    let shape = |tag: &Tag| tag.name.split(['[', ']']).step_by(2).collect::<String>();
-    let wanted = reached.first().map(|tag| shape(tag));
-    let alike = reached.into_iter().filter(|tag| Some(shape(tag)) == wanted);
-    alike.filter_map(|tag| one_bit(program, tag, bit)).collect()
+    coils.into_values().collect()
 }

@@ -42,7 +42,7 @@ pub use simulation::Simulation;
 pub mod internal {
     /// For running scenarios.
     pub mod scripted {
-        pub use crate::simulation::scripted::{Answer, afresh, answer, send, sensed};
+        pub use crate::simulation::scripted::{Answer, afresh, answer, load_probed, send, sensed};
     }
 
     pub use crate::project::writers::written_from_outside;

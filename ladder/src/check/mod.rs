@@ -31,6 +31,9 @@ pub struct Options {
     pub period: Option<Duration>,
     /// Without it, seconds if the `CONFIGURATION` has a `RESOURCE`, and otherwise milliseconds.
     pub time_unit: Option<TimeUnit>,
+    /// For takt's own tools: makes each coil note in memory that it has come on.
+    #[doc(hidden)]
+    pub probe_coils: bool,
 }
 
 /// Compiles `files` as one project. Errors and warnings are added to `diagnostics`, and there is
@@ -101,6 +104,7 @@ fn check(
     let Declarer { scope, mut image, .. } = declarer;
 
     let mut lowering = Lowering::new(&scope, &pous, image.len() as u32, report);
+    lowering.probe_coils = options.probe_coils;
     let routines: Vec<_> = (scope.instances.iter().zip(schedule.every))
         .map(|(instance, every)| {
             let (steps, places) = lowering.program(instance).into_iter().unzip();

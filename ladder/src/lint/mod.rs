@@ -53,6 +53,8 @@ pub(crate) struct Use {
     pub(crate) within: Whereabouts,
     /// Where the instance that it is in lies, and the call of that instance.
     pub(crate) call: (u32, Span),
+    /// For a coil that is probed, the byte that notes that it has come on.
+    pub(crate) probe: Option<u32>,
 }
 
 /// A body, and the number and title of a rung in it.

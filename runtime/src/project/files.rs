@@ -23,6 +23,8 @@ pub(super) struct Files {
     /// Whether all the logic was read. Compiling a part would report the rest's tags as unknown.
     pub(super) whole: bool,
     pub(super) plant: Option<PathBuf>,
+    /// Whether to compile the logic so that its coils note that they have come on.
+    pub(super) probe_coils: bool,
 }
 
 impl Files {
@@ -116,6 +118,7 @@ impl Reader<'_> {
             whole: settings.is_some() && !logic.is_empty() && logic.iter().all(Option::is_some),
             logic: logic.into_iter().flatten().collect(),
             plant: Some(folder.join("plant")).filter(|plant| plant.is_dir()),
+            probe_coils: false,
         })
     }
 

@@ -69,11 +69,20 @@ impl Project {
     /// As [`Self::load`], but a file in `unsaved` has the text given there, with LF line ends. Its
     /// path must start with `path`.
     pub fn load_edited(path: impl AsRef<Path>, unsaved: &HashMap<PathBuf, String>) -> Loaded {
+        Self::load_as(path, unsaved, false)
+    }
+
+    pub(crate) fn load_as(
+        path: impl AsRef<Path>,
+        unsaved: &HashMap<PathBuf, String>,
+        probe_coils: bool,
+    ) -> Loaded {
         let mut loaded = Loaded::default();
         let Loaded { sources, diagnostics, .. } = &mut loaded;
         let Some(files) = Files::read(path.as_ref(), "", unsaved, sources, diagnostics) else {
             return loaded;
         };
+        let files = Files { probe_coils, ..files };
         let parts = assemble(&files, sources, diagnostics);
         let plant = files.plant.as_ref().and_then(|folder| {
             let files = Files::read(folder, "plant/", unsaved, sources, diagnostics)?;
@@ -177,7 +186,9 @@ fn configure(files: &Files, sources: &Sources) -> (Config, Option<Program>, Vec<
     const PROGRAM_CHOICE: [Code; 2] = [Code("T0109"), Code("W0006")];
     let (mut in_settings, mut in_logic) = (Vec::new(), Vec::new());
     let mut build = |options: &takt_ladder::Options| {
-        files.whole.then(|| compile(sources, &files.logic, options, &mut in_logic)).flatten()
+        let mut options = options.clone();
+        options.probe_coils = files.probe_coils;
+        files.whole.then(|| compile(sources, &files.logic, &options, &mut in_logic)).flatten()
     };
     let read = files.settings.and_then(|file| {
         settings::read(sources, file, config::KEYS, &mut in_settings, |top| {

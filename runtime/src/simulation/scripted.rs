@@ -1,11 +1,14 @@
 //! What a runner of scenarios needs of a simulation, beyond what its other users do.
 
+use std::collections::HashMap;
+use std::path::Path;
+
 use takt_ladder::{Engine, Tag};
 
 use super::Simulation;
 use crate::scan::{Equipment, Plant};
 use crate::supervisor::Client;
-use crate::{Project, StartError};
+use crate::{Loaded, Project, StartError};
 
 /// A reply, and the reason if its command failed.
 #[derive(Clone, Debug)]
@@ -16,6 +19,11 @@ pub struct Answer {
     pub reply: String,
     /// Why the command failed.
     pub reason: Option<String>,
+}
+
+/// As [`Project::load`], but the controller's coils note that they have come on.
+pub fn load_probed(path: &Path) -> Loaded {
+    Project::load_as(path, &HashMap::new(), true)
 }
 
 /// Gives the supervisor a line from one of several clients.

@@ -1,4 +1,4 @@
-//! Tests of a project in virtual time. [`Suite::load`] checks the scenarios in its `tests/` folder
+//! Tests of a project in virtual time. [`Suite::open`] checks the scenarios in its `tests/` folder
 //! against the logic, and [`Suite::run`] plays each on a fresh simulation.
 
 mod bind;

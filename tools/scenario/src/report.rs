@@ -12,7 +12,7 @@ pub struct Report {
     pub outcomes: Vec<Outcome>,
     /// How many coils the controller has, counting a block's once for each instance.
     pub coils: usize,
-    /// The `file:line` and the tag of each coil that was never on at the end of a scan.
+    /// The `file:line` and the tag of each coil that never came on.
     pub never_on: Vec<(String, String)>,
 }
 

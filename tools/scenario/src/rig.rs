@@ -65,8 +65,7 @@ impl Rig<'_> {
         let off = |it: &Setting| Setting { value: Value::Bool(false), ..it.clone() };
         accepted(self.set(&pulsed.iter().map(off).collect::<Vec<_>>()))?;
         (self.changed, self.released) = (false, !pulsed.is_empty());
-        let on = |tag: &Tag| tag.slot().is_some_and(|slot| slot.get(&self.memory) != 0);
-        self.dark.retain(|(_, coil)| !coil.tags.iter().any(on));
+        self.dark.retain(|(_, coil)| !coil.came_on(&self.memory));
         if let Some(fault) = self.simulation.fault().filter(|_| !self.fault_expected) {
             return Err(Mismatch::new("no fault", format!("a fault: {fault}")));
         }

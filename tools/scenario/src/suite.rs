@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use takt_ladder::internal::{Coil, coils};
 use takt_ladder::{Diagnostic, Engine, Sources, Span, Tag};
-use takt_runtime::internal::scripted::afresh;
+use takt_runtime::internal::scripted::{afresh, load_probed};
 use takt_runtime::{Loaded, Project, Simulation, StartError};
 
 use crate::diagram::Diagram;
@@ -30,9 +30,10 @@ pub struct Suite {
 type Played = (usize, Outcome, BTreeSet<usize>);
 
 impl Suite {
-    /// Reads the `tests/` folder of the project that was `loaded` from `path`, and adds its files
-    /// and problems to `loaded`. There is a suite unless the project or a scenario has an error.
-    pub fn load(path: &Path, loaded: &mut Loaded) -> Option<Self> {
+    /// Loads a project, with the files and problems of its `tests/` folder added. There is a suite
+    /// unless the project or a scenario has an error.
+    pub fn open(path: &Path) -> (Loaded, Option<Self>) {
+        let mut loaded = load_probed(path);
         let mut problems = Vec::new();
         let files = files::read(path, &mut loaded.sources, &mut problems);
         let files: Vec<_> =
@@ -45,7 +46,7 @@ impl Suite {
         let sound = !problems.iter().any(Diagnostic::is_error);
         problems.sort_by_key(Diagnostic::span);
         loaded.diagnostics.append(&mut problems);
-        suite.filter(|_| sound)
+        (loaded, suite.filter(|_| sound))
     }
 
     /// How many scenarios there are.

@@ -71,7 +71,7 @@ impl Lowering<'_> {
             let bit = place.bit.map(|(bit, _)| bit);
             let cells = Cells::new(address, place.ty.size(), bit);
             let (within, call) = (frame.whereabouts(), (frame.instance.offset, frame.call));
-            self.lowered.uses.push(Use { effect, cells, span, within, call });
+            self.lowered.uses.push(Use { effect, cells, span, within, call, probe: None });
         }
         Some(())
     }

@@ -109,7 +109,7 @@ impl Lowering<'_> {
         Address::at(offset)
     }
 
-    fn grow(&mut self, size: usize, span: Span) -> Option<u32> {
+    pub(super) fn grow(&mut self, size: usize, span: Span) -> Option<u32> {
         let offset = (self.start as usize + self.lowered.memory.len()).next_multiple_of(8);
         if (offset + size) as u64 > limits::MEMORY {
             return self.fail(too_large(span));

@@ -101,6 +101,8 @@ pub(crate) struct Lowering<'a> {
     depth: usize,
     /// The outermost frame whose variables have been written. Memory counts as frame 0.
     outermost_write: usize,
+    /// As in [`Options`](crate::Options).
+    pub(crate) probe_coils: bool,
     /// Where `PREV` is allowed, the size of each of the two copies of memory.
     pub(crate) copy_size: Option<u32>,
     in_previous: bool,
@@ -130,6 +132,7 @@ impl<'a> Lowering<'a> {
             labels: 0,
             depth: 0,
             outermost_write: usize::MAX,
+            probe_coils: false,
             copy_size: None,
             in_previous: false,
         }

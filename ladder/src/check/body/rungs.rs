@@ -6,7 +6,7 @@ use super::convert::mismatch;
 use super::places::{Place, Storage};
 use crate::codes;
 use crate::diagnostic::Diagnostic;
-use crate::ir::Expr;
+use crate::ir::{Address, Expr, Scalar, Statement};
 use crate::lint::Effect;
 use crate::syntax::ast::{Action, Call, Element, ElementKind, Path, Section, Sense};
 use crate::types::Type;
@@ -45,11 +45,15 @@ impl Lowering<'_> {
             ElementKind::Coil(Action::Follow(sense), target) => {
                 let place = self.coil(target, Effect::Coil)?;
                 let value = self.sense(*sense, power.clone())?;
+                self.probe(&place, target, &value);
                 self.store(&place, value);
             }
             ElementKind::Coil(action, target) => self.powered(&power, |this| {
                 let sets = *action == Action::Set;
                 let place = this.coil(target, if sets { Effect::Set } else { Effect::Assign })?;
+                if sets {
+                    this.probe(&place, target, &Expr::boolean(true));
+                }
                 this.store(&place, Expr::boolean(sets));
                 Some(())
             })?,
@@ -94,6 +98,18 @@ impl Lowering<'_> {
             return self.fail(error.help("a coil is a BOOL; `(x := value)` writes any other type"));
         }
         Some(place)
+    }
+
+    /// Latches `on` for the coil that has just claimed `target`, if coils are probed.
+    fn probe(&mut self, place: &Place, target: &Path, on: &Expr) -> Option<()> {
+        let claimed = self.lowered.uses.last().is_some_and(|it| it.span == target.span);
+        if self.probe_coils && claimed && place.owner == 0 {
+            let offset = self.grow(1, target.span)?;
+            self.lowered.uses.last_mut()?.probe = Some(offset);
+            let before = Expr::load(Scalar::Bool, Address::at(offset));
+            self.emit(Statement::Store(Address::at(offset), before.or(on.clone())));
+        }
+        Some(())
     }
 
     fn rung_call(&mut self, call: &Call, power: Expr) -> Option<Expr> {
