@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use takt_runtime::Project;
+use takt_scenario::Suite;
 
 use crate::failure::{Result, count, print};
 use crate::project;
@@ -14,7 +14,9 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn main(args: &Args) -> Result {
-    let loaded = Project::load(&args.project);
+    let (mut loaded, _) = Suite::open(&args.project);
+    let logic = loaded.project.clone();
+    crate::prove::load(&args.project, logic, &mut loaded);
     let project = project::accept(&loaded, &args.project)?;
     let warnings = match loaded.diagnostics.len() {
         0 => String::new(),

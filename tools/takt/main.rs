@@ -21,6 +21,7 @@ mod mode;
 mod new;
 mod panics;
 mod project;
+mod prove;
 mod record;
 mod reload;
 mod replay;
@@ -34,6 +35,7 @@ mod status;
 mod step;
 mod systemd;
 mod tags;
+mod test;
 mod unit;
 mod xref;
 
@@ -59,6 +61,10 @@ enum Command {
     Import(import::Args),
     /// Report every error and warning in a project
     Check(check::Args),
+    /// Play a project's scenarios in virtual time
+    Test(test::Args),
+    /// Prove properties for all sequences of inputs, or find inputs that break them
+    Prove(prove::Args),
     /// Say what an error or warning code means
     Explain(explain::Args),
     /// Lay out logic files in place, keeping their comments and line breaks
@@ -117,6 +123,8 @@ fn main() -> ExitCode {
         Command::New(args) => new::main(&args),
         Command::Import(args) => import::main(&args),
         Command::Check(args) => check::main(&args),
+        Command::Test(args) => test::main(&args),
+        Command::Prove(args) => return prove::main(&args).unwrap_or_else(failure::Failure::report),
         Command::Explain(args) => explain::main(&args),
         Command::Fmt(args) => fmt::main(&args),
         Command::Run(args) => run::main(&args),

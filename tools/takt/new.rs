@@ -19,7 +19,9 @@ pub(crate) fn main(args: &Args) -> Result {
     let cell = args.from.unwrap_or_else(Cell::starter);
     cell.write_to(&args.dir)?;
     let dir = for_shell(&args.dir.to_string_lossy());
-    print(format_args!("Created {dir}. Next:\n\n    takt show {dir}\n    takt run {dir} --sim"))?;
+    print(format_args!(
+        "Created {dir}. Next:\n\n    takt show {dir}\n    takt test {dir}\n    takt run {dir} --sim"
+    ))?;
     let messages = match args.from {
         Some(cell) => Script::of(cell).suggestion,
         None => Some("FEED"),
@@ -30,7 +32,7 @@ pub(crate) fn main(args: &Args) -> Result {
 }
 
 /// Quotes a path where a shell would not take it as one word.
-fn for_shell(path: &str) -> String {
+pub(crate) fn for_shell(path: &str) -> String {
     if path.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
         path.to_owned()
     } else {

@@ -31,8 +31,7 @@ pub(crate) fn accept(loaded: &Loaded, path: &Path) -> Result<Project> {
     for problem in &loaded.diagnostics {
         note(format_args!("{}\n", problem.render(&loaded.sources, true)));
     }
-    loaded.project.clone().ok_or_else(|| {
-        let errors = loaded.diagnostics.iter().filter(|problem| problem.is_error()).count();
-        format!("`{}` has {}", path.display(), count(errors, "error")).into()
-    })
+    let errors = loaded.diagnostics.iter().filter(|problem| problem.is_error()).count();
+    let project = loaded.project.clone().filter(|_| errors == 0);
+    project.ok_or_else(|| format!("`{}` has {}", path.display(), count(errors, "error")).into())
 }
