@@ -175,7 +175,9 @@ impl Binder<'_> {
                 None if self.intact => self.refuse(step.span, "no `send` is left to answer")?,
                 None => Vec::new(),
             },
-            Written::Expect(text, lasts) => vec![Action::Expect(self.condition(text)?, *lasts)],
+            Written::Expect(text, lasts) => {
+                vec![Action::Expect(self.condition(text)?.into(), *lasts)]
+            }
             Written::Edges(text) => {
                 let find = |at: std::ops::Range<usize>| {
                     self.boolean(&text.as_str()[at.clone()], text.part(at))

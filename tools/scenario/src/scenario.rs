@@ -39,7 +39,7 @@ pub(crate) enum Action {
     /// The answer to the request that has this number, counting every `Send`.
     Reply(usize, Reply),
     /// The condition, and how long it must then last.
-    Expect(Condition, Option<Duration>),
+    Expect(Box<Condition>, Option<Duration>),
     Edges(Order),
     Fault(String),
     Delay(Duration),
