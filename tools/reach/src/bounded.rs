@@ -49,7 +49,7 @@ impl<'a> Unrolling<'a> {
         if self.copies.len() == step {
             self.copies.push(vec![None; self.problem.circuit.nodes.len()]);
             let constraint = self.copy(step, self.problem.constraint);
-            self.sat.add(&self.flat, [constraint]);
+            self.sat.require(constraint);
         }
         let bad = self.copy(step, self.problem.bad);
         match self.sat.attempt(&self.flat, &[bad], decisions)? {
@@ -57,7 +57,7 @@ impl<'a> Unrolling<'a> {
                 return Ok(Some(self.copies.iter().map(|copies| self.inputs_on(copies)).collect()));
             }
             Some(false) => {
-                self.sat.add(&self.flat, [!bad]);
+                self.sat.exclude(&[bad]);
                 self.cleared += 1;
             }
             None => {}
@@ -68,7 +68,7 @@ impl<'a> Unrolling<'a> {
     fn inputs_on(&self, copies: &[Option<Lit>]) -> Vec<Lit> {
         (0..copies.len())
             .filter(|&node| matches!(self.problem.circuit.nodes[node], Node::Input))
-            .filter(|&node| copies[node].and_then(|copy| self.sat.value(copy)) == Some(true))
+            .filter(|&node| copies[node].is_some_and(|copy| copy.on(self.sat.solution())))
             .map(Lit::of)
             .collect()
     }

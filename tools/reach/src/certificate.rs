@@ -26,10 +26,12 @@ pub(crate) fn flaw(
         return Ok(Some(NOT_INITIAL));
     }
     let mut sat = Sat::new(deadline);
-    sat.add(circuit, [constraint]);
+    sat.require(constraint);
     for cube in cubes {
-        sat.add(circuit, cube.iter().map(|&latch| !latch));
+        sat.exclude(cube);
     }
+    let following = cubes.iter().flatten().map(|&latch| circuit.next(latch));
+    sat.load_cone(circuit, following.chain([bad, constraint]).collect());
     if sat.solve(circuit, &[bad])? {
         return Ok(Some(NOT_SAFE));
     }

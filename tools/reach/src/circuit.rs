@@ -1,7 +1,8 @@
 //! A sequential circuit as an and-inverter graph, with structural hashing and constant folding.
 
-use std::collections::HashMap;
 use std::ops::Not;
+
+use rustc_hash::FxHashMap;
 
 /// A signal of a [`Circuit`], or its negation. It means nothing in any other circuit but a clone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -32,6 +33,11 @@ impl Lit {
 
     pub(crate) fn negate_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
+    }
+
+    /// This signal's value, given that of each node.
+    pub(crate) fn on(self, values: &[bool]) -> bool {
+        values[self.node()] != self.negated()
     }
 
     /// What this signal becomes where each node is replaced by its entry in `map`.
@@ -67,7 +73,7 @@ pub(crate) enum Node {
 #[derive(Clone, Debug)]
 pub struct Circuit {
     pub(crate) nodes: Vec<Node>,
-    gates: HashMap<(Lit, Lit), Lit>,
+    gates: FxHashMap<(Lit, Lit), Lit>,
 }
 
 /// The inputs and latches on which some signals depend, in the order of their making.
@@ -92,7 +98,7 @@ impl Support {
 
 impl Default for Circuit {
     fn default() -> Self {
-        Self { nodes: vec![Node::False], gates: HashMap::new() }
+        Self { nodes: vec![Node::False], gates: FxHashMap::default() }
     }
 }
 

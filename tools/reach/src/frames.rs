@@ -97,7 +97,7 @@ impl<'a> Frames<'a> {
     /// The literals of `cube` that are on in the state that made [`Self::block`] fail just now.
     pub(crate) fn shared(&self, level: usize, cube: &[Lit]) -> Cube {
         let sat = self.frames[level - 1].sat.as_ref();
-        let on = |&latch: &Lit| sat.and_then(|sat| sat.value(latch)) == Some(true);
+        let on = |&latch: &Lit| sat.is_some_and(|sat| latch.on(sat.solution()));
         cube.iter().copied().filter(on).collect()
     }
 
@@ -138,7 +138,7 @@ impl<'a> Frames<'a> {
             let present = frame.cubes.contains(&cube);
             frame.cubes.retain(|known| !covers(&cube, known));
             if !present && let Some(sat) = &mut frame.sat {
-                sat.add(&self.problem.circuit, cube.iter().map(|&latch| !latch));
+                sat.exclude(&cube);
             }
         }
         self.frames[level].cubes.push(cube);
@@ -147,7 +147,7 @@ impl<'a> Frames<'a> {
     fn lifted(&mut self, level: usize, mut targets: Vec<Lit>) -> Lifted {
         targets.push(self.problem.constraint);
         let sat = self.frames[level].sat.get_or_insert_with(|| Sat::new(self.deadline));
-        lift(&self.problem.circuit, sat, &targets, &self.activity)
+        lift(&self.problem.circuit, sat.solution(), &targets, &self.activity)
     }
 
     fn ask<T>(&mut self, level: usize, query: impl FnOnce(&mut Sat) -> T) -> T {
@@ -168,14 +168,14 @@ impl<'a> Frames<'a> {
         let mut sat = Sat::new(self.deadline);
         if level == 0 {
             for latch in circuit.support(&[*bad, *constraint]).latches {
-                sat.add(circuit, [latch.negate_if(!circuit.initially(latch))]);
+                sat.exclude(&[latch.negate_if(circuit.initially(latch))]);
             }
         } else {
             for cube in self.frames[level..].iter().flat_map(|frame| &frame.cubes) {
-                sat.add(circuit, cube.iter().map(|&latch| !latch));
+                sat.exclude(cube);
             }
         }
-        sat.add(circuit, [*constraint]);
+        sat.require(*constraint);
         sat
     }
 }

@@ -1,8 +1,7 @@
-//! Widens the one state of a SAT solution to a cube of states that behave alike.
+//! Finds the part of one step's values that is enough to force some of its signals.
 
 use crate::circuit::{Circuit, Lit, Node};
 use crate::frames::Cube;
-use crate::sat::Sat;
 
 /// From every state in `cube`, a step with just these inputs on does what was asked.
 pub(crate) struct Lifted {
@@ -10,52 +9,66 @@ pub(crate) struct Lifted {
     pub(crate) inputs: Vec<Lit>,
 }
 
-/// Finds latches that force all of `targets` on, given the inputs of `sat`'s solution.
-///
-/// A gate that is off needs only one operand that is off, and the one that rests on the cheapest
-/// latches is followed. A latch that lemmas already speak of (`activity`) is cheap.
-pub(crate) fn lift(circuit: &Circuit, sat: &Sat, targets: &[Lit], activity: &[f32]) -> Lifted {
-    let on = |signal: Lit| sat.value(signal) == Some(true);
-    let mut costs = vec![0.0_f32; circuit.nodes.len()];
-    for &node in sat.nodes() {
-        costs[node] = match circuit.nodes[node] {
-            Node::False | Node::Input => 0.0,
-            Node::Latch { .. } if activity[node] > 0.0 => 1.0,
-            Node::Latch { .. } => 4.0,
-            Node::And(a, b) => match (on(a), on(b)) {
+/// Widens the one state in `values` to a cube of states in which `targets` come out the same.
+/// Latches that lemmas already speak of (`activity`) are preferred.
+pub(crate) fn lift(
+    circuit: &Circuit,
+    values: &[bool],
+    targets: &[Lit],
+    activity: &[f32],
+) -> Lifted {
+    let cost = |node: usize| match circuit.nodes[node] {
+        Node::Latch { .. } if activity[node] > 0.0 => 1.0,
+        Node::Latch { .. } => 4.0,
+        _ => 0.0,
+    };
+    let mut lifted = Lifted { cube: Vec::new(), inputs: Vec::new() };
+    for node in reasons(circuit, values, targets, cost) {
+        match circuit.nodes[node] {
+            Node::Input if values[node] => lifted.inputs.push(Lit::of(node)),
+            Node::Latch { .. } => lifted.cube.push(Lit::of(node).negate_if(!values[node])),
+            _ => {}
+        }
+    }
+    lifted
+}
+
+/// The nodes, in order, that give `targets` their values. A gate that is off needs only one operand
+/// that is off, and the one whose nodes `cost` least is followed.
+pub(crate) fn reasons(
+    circuit: &Circuit,
+    values: &[bool],
+    targets: &[Lit],
+    cost: impl Fn(usize) -> f32,
+) -> Vec<usize> {
+    let end = targets.iter().map(|target| target.node() + 1).max().unwrap_or(0);
+    let mut costs = vec![0.0_f32; end];
+    for node in 0..end {
+        let below = match circuit.nodes[node] {
+            Node::And(a, b) => match (a.on(values), b.on(values)) {
                 (true, true) => costs[a.node()] + costs[b.node()],
                 (true, false) => costs[b.node()],
                 (false, true) => costs[a.node()],
                 (false, false) => costs[a.node()].min(costs[b.node()]),
             },
+            _ => 0.0,
         };
+        costs[node] = below + cost(node);
     }
 
-    let mut lifted = Lifted { cube: Vec::new(), inputs: Vec::new() };
-    let mut wanted = vec![false; circuit.nodes.len()];
+    let mut wanted = vec![false; end];
     for target in targets {
         wanted[target.node()] = true;
     }
-    for &node in sat.nodes().iter().rev() {
-        if !wanted[node] {
-            continue;
-        }
-        let signal = Lit::of(node);
-        match circuit.nodes[node] {
-            Node::Input if on(signal) => lifted.inputs.push(signal),
-            Node::False | Node::Input => {}
-            Node::Latch { .. } => lifted.cube.push(signal.negate_if(!on(signal))),
-            Node::And(a, b) if on(signal) => {
-                wanted[a.node()] = true;
-                wanted[b.node()] = true;
-            }
-            Node::And(a, b) => {
-                let price = |x: Lit| (on(x), !wanted[x.node()], costs[x.node()]);
-                let reason = if price(a) <= price(b) { a } else { b };
-                wanted[reason.node()] = true;
-            }
+    for node in (0..end).rev() {
+        if wanted[node]
+            && let Node::And(a, b) = circuit.nodes[node]
+        {
+            let price = |x: Lit| (x.on(values), !wanted[x.node()], costs[x.node()]);
+            let (first, second) = if price(a) <= price(b) { (a, b) } else { (b, a) };
+            wanted[first.node()] = true;
+            wanted[second.node()] |= values[node];
         }
     }
-    lifted.cube.sort_unstable();
-    lifted
+    (0..end).filter(|&node| wanted[node]).collect()
 }
