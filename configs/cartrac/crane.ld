@@ -282,7 +282,8 @@ RUNG "Remember a move across a restart"
 // ---- Motors, for instructions and manual moves alike
 
 RUNG "Interlock: the crane drives only with its fork in"
-    {[/CraneFault] | [JogDrive]} [ForkCentred] [/ForkOutLeft] [/ForkOutRight] (MayDrive)
+    {[/CraneFault] | [JogDrive]} [ForkCentred] [/ForkConflict] [/ForkOutLeft] [/ForkOutRight]
+    (MayDrive)
 
 RUNG "Travel along the aisle"
     [MayDrive]

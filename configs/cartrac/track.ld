@@ -219,7 +219,8 @@ RUNG "Remember a move across a restart"
 // ---- Motors, for requests and manual moves alike
 
 RUNG "Interlock: nothing on the track moves with an arm out"
-    {[Travelling] | [JogCart]} [LoadArmHome] [UnloadArmHome] [/C40] (MayMove)
+    {[Travelling] | [JogCart]} [LoadArmHome] [UnloadArmHome]
+    [/LoadArmExtended] [/UnloadArmExtended] [/C40] (MayMove)
 
 RUNG "Drive the cart as far as its destination"
     [MayMove] [/AtDestination] (DriveCart)

@@ -83,7 +83,7 @@ RUNG "A fault abandons the transfer"
 // ---- Motors, for transfers and manual moves alike
 
 RUNG "Interlock: the table turns only with both arms home and the fork away"
-    [LoadArmHome] [UnloadArmHome] [/ForkOverTable] (MayTurn)
+    [/TransferConflict] [LoadArmHome] [UnloadArmHome] [/ForkOverTable] (MayTurn)
 
 RUNG "Turn the table"
     [MayTurn]
@@ -99,7 +99,7 @@ RUNG "Interlock: by hand an arm pushes only towards a place that is free"
     }
 
 RUNG "Interlock: an arm pushes only while the table and the cart face each other"
-    [TableAtCart] [AtTransfer] (MayPush)
+    [TableAtCart] [AtTransfer] [/TransferConflict] (MayPush)
 
 RUNG "Interlock: the unload arm goes out only while the load arm is home"
     [MayPush] [Unloading] [LoadArmHome] [/LoadArmOut] [/UnloadArmIn] (UnloadArmOut)

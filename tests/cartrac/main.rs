@@ -20,6 +20,7 @@ mod manual;
 mod messages;
 mod plant;
 mod processes;
+mod proofs;
 mod random;
 mod recovery;
 mod reload;
