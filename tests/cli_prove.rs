@@ -133,6 +133,16 @@ fn a_long_timer_is_waited_for_in_the_trace() {
 }
 
 #[test]
+fn timers_in_an_array_are_waited_for_no_longer_than_they_need() {
+    let folder = program(
+        "VAR_INPUT Go, On : BOOL; END_VAR VAR T : ARRAY[1..2] OF TON; Shift : TON; END_VAR",
+        "T[1](IN := Go, PT := T#4s); T[2](IN := T[1].Q AND On, PT := T#4s);
+         Shift(IN := Go, PT := T#8h);",
+    );
+    says(&always(&folder, "NOT T[2].Q", &[]), 1, &["T[1].Q on", "After scan 800 "]);
+}
+
+#[test]
 fn timers_that_start_together_expire_in_order() {
     let folder = program(TIMERS, "Short(IN := Go, PT := T#1s); Long(IN := Go, PT := T#2s);");
     assert_eq!(always(&folder, "Short.Q OR NOT Long.Q", &[]).success().lines().count(), 1);

@@ -1,6 +1,7 @@
-//! takt's benchmarks. Each prints a ratio, to a baseline or to the scan's period.
+//! takt's benchmarks. Each prints a ratio, to a baseline, the scan's period or a target.
 
 mod latency;
+mod prove;
 mod scan;
 
 use std::error::Error;
@@ -17,6 +18,8 @@ enum Benchmark {
     Scan(scan::Arguments),
     /// Time a Modbus device's input changing to its output being written, against the period
     Latency(latency::Arguments),
+    /// Time the proof of all of a project's properties, against a target
+    Prove(prove::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -27,6 +30,7 @@ fn main() -> ExitCode {
     let result = match &benchmark {
         Benchmark::Scan(arguments) => scan::run(arguments),
         Benchmark::Latency(arguments) => latency::run(arguments),
+        Benchmark::Prove(arguments) => prove::run(arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -21,6 +21,7 @@ pub(crate) struct Query {
 
 /// An instance of a standard timer.
 pub(crate) struct Timer {
+    /// As the model has it.
     pub(crate) name: String,
     pub(crate) output: Tag,
     pub(crate) preset: Tag,
@@ -47,14 +48,14 @@ impl Encoding {
         (timing, warm): (Timing, bool),
     ) -> Self {
         let warm = if warm { &inputs.retained[..] } else { &[] };
-        let mut model = Model::new(program, &Setup { free: &inputs.free, raw: &[], warm, timing });
+        let mut model = Model::new(program, &Setup { free: &inputs.free, warm, timing });
         let queries: Vec<_> = properties
             .iter()
             .map(|it| [it.goal(), Goal::Runs].map(|goal| query(&mut model, it, goal)))
             .collect();
         let roots: Vec<_> = queries.iter().flatten().flat_map(|it| [it.bad, it.exact]).collect();
-        let names = model.timers(&roots).into_iter();
-        let timers = names.filter_map(|name| timer(program, &mut model, name)).collect();
+        let instances = model.timers(&roots).into_iter();
+        let timers = instances.filter_map(|name| timer(program, &mut model, &name)).collect();
         Self { model, queries, timers, retained: inputs.retained.len(), initial: program.memory() }
     }
 
@@ -92,12 +93,12 @@ impl Encoding {
 fn query(model: &mut Model, property: &Property, goal: Goal<'_>) -> Query {
     let mut assumed = Lit::TRUE;
     for assumption in &property.assumptions {
-        let holds = model.condition(&assumption.expression, Moment::Start).holds;
+        let holds = model.condition(&assumption.expression, Moment::Start);
         assumed = model.circuit.and(assumed, holds);
     }
     let (bad, ends) = match goal {
-        Goal::Broken(it) => (!model.condition(&it.expression, Moment::After).holds, true),
-        Goal::Met(it) => (model.condition(&it.expression, Moment::After).holds, true),
+        Goal::Broken(it) => (!model.condition(&it.expression, Moment::After), true),
+        Goal::Met(it) => (model.condition(&it.expression, Moment::After), true),
         Goal::Fault => (model.faulted(), false),
         Goal::Runs => (!model.first(), true),
     };
@@ -105,7 +106,7 @@ fn query(model: &mut Model, property: &Property, goal: Goal<'_>) -> Query {
     Query { bad, assumed, exact: model.circuit.and(assumed, !faulted) }
 }
 
-fn timer(program: &Program, model: &mut Model, name: String) -> Option<Timer> {
+fn timer(program: &Program, model: &mut Model, name: &str) -> Option<Timer> {
     let tag = |member| {
         let full = program.tag(&format!("{name}.{member}")).ok()?;
         let bare = full.name().split_once('.').and_then(|(_, rest)| program.tag(rest).ok());
@@ -113,8 +114,9 @@ fn timer(program: &Program, model: &mut Model, name: String) -> Option<Timer> {
     };
     let mut signal = |member| {
         let expression = program.condition(&format!("{name}.{member}"), &[]).ok()?;
-        Some(model.condition(&expression, Moment::After).holds)
+        Some(model.condition(&expression, Moment::After))
     };
     let signals = (signal("Q")?, signal("IN")?);
+    let name = name.to_owned();
     Some(Timer { output: tag("Q")?, preset: tag("PT")?, elapsed: tag("ET")?, signals, name })
 }

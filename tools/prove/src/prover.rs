@@ -127,7 +127,7 @@ impl Prover {
     pub fn check_and_export(&self, property: &Property, timeout: Duration) -> (Verdict, Vec<u8>) {
         let (session, mut stage) = (self.session(std::slice::from_ref(property)), Stage::default());
         let verdict = session.check(0, timeout, &mut stage);
-        let Encoding { model, queries, .. } = session.encoding(stage.level, property.warm);
+        let Encoding { model, queries, .. } = session.encoding(stage.level, stage.warm);
         let [query, _] = queries[0];
         (verdict, model.circuit.aiger(query.bad, stage.constraint(query), &model.names()))
     }
@@ -143,6 +143,7 @@ struct Stage {
     /// Which of [`TIMINGS`].
     level: usize,
     excludes_faults: bool,
+    warm: bool,
 }
 
 impl Stage {
@@ -164,6 +165,14 @@ impl Session<'_> {
     fn check(&self, index: usize, timeout: Duration, stage: &mut Stage) -> Verdict {
         let property = &self.properties[index];
         let goal = property.goal();
+        // A cold start is one of the warm ones, and its model is far smaller.
+        if property.warm
+            && matches!(goal, Goal::Met(_))
+            && let Ok(Some(story)) = self.find(index, goal, timeout / 2, stage)
+        {
+            return Verdict::Reached(story);
+        }
+        *stage = Stage { warm: property.warm, ..Stage::default() };
         let found = self.find(index, goal, timeout, stage);
         let narrowed = stage.excludes_faults || !property.assumptions.is_empty();
         if narrowed
@@ -184,7 +193,8 @@ impl Session<'_> {
 
     /// Why a proof may be about no run at all.
     fn vacuity(&self, index: usize, timeout: Duration) -> Option<String> {
-        match self.find(index, Goal::Runs, timeout, &mut Stage::default()) {
+        let mut stage = Stage { warm: self.properties[index].warm, ..Stage::default() };
+        match self.find(index, Goal::Runs, timeout, &mut stage) {
             Ok(Some(_)) => None,
             Ok(_) if self.properties[index].assumptions.is_empty() => {
                 Some("every run faults in its first two scans, so there is nothing to prove".into())
@@ -221,7 +231,7 @@ impl Session<'_> {
         let mut bare = Bare::new(project.program());
         let mut doubt = None;
         loop {
-            let encoding = self.encoding(stage.level, property.warm);
+            let encoding = self.encoding(stage.level, stage.warm);
             let model = &encoding.model;
             let query = encoding.queries[index][usize::from(matches!(goal, Goal::Runs))];
             let constraint = stage.constraint(query);

@@ -38,7 +38,7 @@ impl Source<'_> {
     /// A run that meets the goal.
     pub(crate) fn realise(&self, bare: &mut Bare) -> Option<Run> {
         let mut first = None;
-        for (by_timers, insistent) in [(false, false), (true, false), (true, true), (false, true)] {
+        for (by_timers, insistent) in [(true, false), (false, false), (true, true), (false, true)] {
             let run = self.build(bare.restart(), Style { by_timers, insistent });
             if by_timers {
                 first.get_or_insert_with(|| run.clone());

@@ -4,7 +4,7 @@ use takt_ladder::Value;
 
 use crate::replay::{Bare, Run, Trial};
 
-/// How many scans the attempts may take between them.
+/// How many scans the attempts may take between them, beyond a few times the run's own.
 const BUDGET: u64 = 2_000_000;
 
 struct Shortener<'a> {
@@ -15,11 +15,12 @@ struct Shortener<'a> {
 }
 
 pub(crate) fn shorten(trial: &Trial<'_>, bare: &mut Bare, run: Run) -> Run {
-    let mut it = Shortener { trial, limit: bare.spent + BUDGET, bare, best: run };
+    let limit = bare.spent + BUDGET + 4 * run.scans;
+    let mut it = Shortener { trial, limit, bare, best: run };
     loop {
         let before = it.best.clone();
-        it.drop_changes();
         it.close_gaps();
+        it.drop_changes();
         it.lower_numbers();
         if it.best == before {
             return it.best;
@@ -65,6 +66,7 @@ impl Shortener<'_> {
             while step > 0 {
                 let moved = self.attempt(|run| {
                     run.changes[index..].iter_mut().for_each(|change| change.scan -= step);
+                    run.scans -= step;
                 });
                 step = room(&self.best).min(if moved { step } else { step / 2 });
             }
@@ -72,17 +74,25 @@ impl Shortener<'_> {
         }
     }
 
+    /// Brings numbers towards zero, and times towards it in whole milliseconds. Halving finds the
+    /// threshold of a comparison.
     fn lower_numbers(&mut self) {
+        const MILLISECOND: i128 = 1_000_000;
         for index in 0..self.best.changes.len() {
-            let Some(&Value::Integer(number)) = self.best.changes.get(index).map(|it| &it.value)
-            else {
-                continue;
-            };
-            // Halving finds the threshold of a comparison.
-            let (mut works, mut fails) = (number, -number.signum());
+            let (mut works, value): (i128, fn(i128) -> Value) =
+                match self.best.changes.get(index).map(|it| &it.value) {
+                    Some(&Value::Integer(number)) => (number, Value::Integer),
+                    Some(&Value::Time(time)) => {
+                        (i128::from(time) / MILLISECOND + i128::from(time.signum()), |number| {
+                            Value::Time((number * MILLISECOND) as i64)
+                        })
+                    }
+                    _ => continue,
+                };
+            let mut fails = -works.signum();
             while (works - fails).abs() > 1 && index < self.best.changes.len() {
                 let middle = fails + (works - fails) / 2;
-                match self.attempt(|run| run.changes[index].value = Value::Integer(middle)) {
+                match self.attempt(|run| run.changes[index].value = value(middle)) {
                     true => works = middle,
                     false => fails = middle,
                 }

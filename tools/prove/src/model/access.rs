@@ -104,7 +104,7 @@ impl Machine<'_> {
             longer.retain(|&(chosen, _)| chosen != Lit::FALSE);
             elements = longer;
         }
-        self.run.effort += (elements.len().saturating_sub(1) * width + width / 8) as u64;
+        self.run.effort += (3 * elements.len().saturating_sub(1) * width + width / 8) as u64;
         elements
     }
 

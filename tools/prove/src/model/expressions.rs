@@ -83,7 +83,7 @@ impl Machine<'_> {
             return vec![holds];
         }
         let is_square = matches!(operator, Binary::Multiply | Binary::Divide | Binary::Remainder);
-        self.run.effort += 4 * u64::from(scalar.bits()).pow(if is_square { 2 } else { 1 });
+        self.run.effort += 10 * u64::from(scalar.bits()).pow(if is_square { 2 } else { 1 });
         operators::binary(self.circuit, operator, scalar, &left, &right)
             .unwrap_or_else(|| self.real(format!("{operator:?}"), [left, right].concat(), width))
     }

@@ -39,11 +39,13 @@ impl Flow {
         self.pages.retain(|&page, _| page < start / PAGE);
     }
 
-    /// The flow of a scan that came either way. `unwritten` gives a byte as it was at the start.
+    /// The flow of a scan that came either way. `unwritten` gives a byte as it was at the start,
+    /// and `effort` grows by the gates that it may take.
     pub(super) fn join(
         mut self,
         other: &Self,
         circuit: &mut Circuit,
+        effort: &mut u64,
         mut unwritten: impl FnMut(&mut Circuit, u32) -> Byte,
     ) -> Self {
         // What the paths share plays no part in the choice, and so stays out of its cone.
@@ -65,6 +67,7 @@ impl Flow {
         for at in pages.into_iter().flat_map(|page| page * PAGE..(page + 1) * PAGE) {
             let both = [self.get(at), other.get(at)];
             if both[0] != both[1] {
+                *effort += 3 * 8;
                 let [ours, theirs] = both.map(|it| it.unwrap_or_else(|| unwritten(circuit, at)));
                 self.set(at, std::array::from_fn(|n| circuit.select(is_ours, ours[n], theirs[n])));
             }

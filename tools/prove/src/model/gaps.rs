@@ -8,7 +8,7 @@ use super::word::{Arithmetic, Word};
 
 #[derive(Debug, Default)]
 pub(super) struct Gaps {
-    /// Where the code that runs stands, as in `at main.ld:3:5`. The last is the present one.
+    /// Where the code that runs stands, as in `at main.ld:3`. The last is the present one.
     places: Vec<String>,
     /// What the inputs stand for, and the position of their place.
     inputs: Vec<(&'static str, usize, Vec<Lit>)>,

@@ -45,10 +45,8 @@ impl Inputs {
                 survey::mark(&mut memory.fates, bytes, Fate::Changes);
             }
         }
-        let raw = setup.raw.iter().map(|tag| (tag, Vec::new()));
-        for (tag, members) in raw.chain(setup.free.iter().map(|tag| (tag, internal::members(tag))))
-        {
-            let bytes = internal::place(tag).0;
+        for tag in setup.free {
+            let (bytes, members) = (internal::place(tag).0, internal::members(tag));
             let changes = memory.fates[bytes.start as usize] != Fate::Constant;
             survey::mark(&mut memory.fates, bytes.clone(), fate(tag));
             let Some(slot) = tag.slot().filter(|slot| !inputs.free.contains_key(slot)) else {

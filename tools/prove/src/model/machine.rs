@@ -19,7 +19,9 @@ use super::word::{Arithmetic, Word};
 /// The passes of a loop that are followed while its end depends on the values of tags.
 const OPEN_PASSES: usize = 40;
 /// Roughly the gates that a loop may cost, with the loops inside it.
-const LOOP_EFFORT: u64 = 4_000_000;
+const LOOP_EFFORT: u64 = 2_000_000;
+/// Once a scan has cost this much, no more loops are followed.
+const SCAN_EFFORT: u64 = 8_000_000;
 /// What a statement counts as, even if it makes no gate.
 const STATEMENT_EFFORT: u64 = 16;
 
@@ -124,7 +126,7 @@ impl Machine<'_> {
             }
             Statement::Loop(_, body) => {
                 let outer = self.run.limit;
-                self.run.limit = outer.or(Some(self.run.effort + LOOP_EFFORT));
+                self.run.limit = outer.or(Some(SCAN_EFFORT.min(self.run.effort + LOOP_EFFORT)));
                 if let Some(flow) = self.unroll(body, flow) {
                     self.later_passes(body, flow);
                 }
@@ -197,9 +199,8 @@ impl Machine<'_> {
         match (first, second) {
             (Some(first), Some(second)) => {
                 let (memory, view) = (&mut *self.memory, &self.view);
-                Some(
-                    first.join(&second, self.circuit, |circuit, at| view.byte(circuit, memory, at)),
-                )
+                let unwritten = |circuit: &mut Circuit, at| view.byte(circuit, memory, at);
+                Some(first.join(&second, self.circuit, &mut self.run.effort, unwritten))
             }
             (first, second) => first.or(second),
         }

@@ -12,6 +12,8 @@ mod machine;
 mod memory;
 mod operators;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod time;
 mod word;
 
@@ -53,19 +55,9 @@ pub(crate) enum Moment {
 pub(crate) struct Setup<'a> {
     /// These get any value of their type before each scan.
     pub(crate) free: &'a [Tag],
-    /// These get any bits, even such as no member of their enumeration has.
-    pub(crate) raw: &'a [Tag],
     /// These start with any value. If there are any, so does the inner state of retained blocks.
     pub(crate) warm: &'a [Tag],
     pub(crate) timing: Timing,
-}
-
-/// A condition in one scan.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Verdict {
-    /// It is TRUE, and does not fault.
-    pub(crate) holds: Lit,
-    pub(crate) faults: Lit,
 }
 
 #[derive(Debug)]
@@ -80,9 +72,9 @@ pub(crate) struct Model {
 
 impl Model {
     pub(crate) fn new(program: &Program, setup: &Setup) -> Self {
-        let timers = internal::timers(program);
+        let timers = time::timers(program);
         let initial = program.memory();
-        let given = || setup.free.iter().chain(setup.raw).chain(setup.warm);
+        let given = || setup.free.iter().chain(setup.warm);
         let mut presets: Presets =
             timers.iter().map(|it| (it.preset, initial.word(it.preset as usize / 8))).collect();
         for tag in given() {
@@ -157,8 +149,8 @@ impl Model {
         self.faulted
     }
 
-    /// The signals of a BOOL expression. `PREV` in it reads [`Moment::Previous`].
-    pub(crate) fn condition(&mut self, expression: &Expression, moment: Moment) -> Verdict {
+    /// On when a BOOL expression is TRUE and does not fault. `PREV` reads [`Moment::Previous`].
+    pub(crate) fn condition(&mut self, expression: &Expression, moment: Moment) -> Lit {
         let code = internal::code(expression);
         let own = self.memory.fates.iter().copied().cycle().take(code.start as usize);
         let mut fates: Vec<_> = own.chain(code.extra.iter().map(|_| Fate::Constant)).collect();
@@ -170,7 +162,7 @@ impl Model {
         let value = ended.zip(code.value).map(|(flow, value)| machine.truth(value, &flow));
         let faults = machine.faulted();
         self.memory.connect(&mut self.circuit);
-        Verdict { holds: self.circuit.and(value.unwrap_or(Lit::FALSE), !faults), faults }
+        self.circuit.and(value.unwrap_or(Lit::FALSE), !faults)
     }
 
     /// The value that a free tag gets before the scan, low bit first. A string has none.
@@ -195,7 +187,7 @@ impl Model {
         lost.fold(0, |count, bit| count << 1 | u64::from(bit)) + 1
     }
 
-    /// What `signals` depend on that may have any value, as in `REAL arithmetic at main.st:4:1`.
+    /// What `signals` depend on that may have any value, as in `REAL arithmetic at main.st:4`.
     pub(crate) fn approximations(&self, signals: &[Lit]) -> Vec<String> {
         self.gaps.within(&self.circuit.support(signals))
     }

@@ -7,7 +7,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use takt_ladder::internal::{Binary, Scalar, Timer};
+use takt_ladder::Program;
+use takt_ladder::internal::{self, Binary, Scalar, Timer};
 use takt_reach::{Circuit, Lit, Support};
 
 use super::memory::Memory;
@@ -22,6 +23,26 @@ const USUAL_WIDTH: usize = 16;
 
 /// By the offset of each timer's `PT`, the bits that can be on in it.
 pub(super) type Presets = HashMap<u32, u64>;
+
+/// The program's timers, those in arrays named with their indices.
+pub(super) fn timers(program: &Program) -> Vec<Timer> {
+    let mut timers = internal::timers(program);
+    let in_array = |timer: &Timer| timer.name.contains("[]");
+    if timers.iter().any(in_array) {
+        let tags: HashMap<_, _> = program
+            .elements()
+            .into_iter()
+            .map(|tag| (internal::place(&tag).0.start, tag))
+            .collect();
+        for timer in timers.iter_mut().filter(|timer| in_array(timer)) {
+            if let Some(name) = tags.get(&timer.preset).and_then(|it| it.name().strip_suffix(".PT"))
+            {
+                timer.name = name.into();
+            }
+        }
+    }
+    timers
+}
 
 #[derive(Debug)]
 pub(super) struct Clock {
@@ -38,7 +59,7 @@ pub(super) struct Clock {
     counters: Vec<(u32, Word)>,
     turns: BTreeMap<u64, Lit>,
     /// The timers and slower tasks, each with its own inputs and latches.
-    parts: Vec<(String, Word)>,
+    pub(super) parts: Vec<(String, Word)>,
 }
 
 impl Clock {
