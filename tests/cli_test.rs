@@ -186,6 +186,15 @@ fn junit_keeps_text_as_text() {
 }
 
 #[test]
+fn a_run_that_plays_nothing_leaves_no_earlier_report() {
+    let folder = project(&scenario("{ expect = 'NOT Go' }"));
+    let report = folder.path("out.xml");
+    test(&folder, &["--junit", &report]).success();
+    test(&folder, &["--junit", &report, "--only", "two"]).fails(1, &["no scenario"]);
+    assert_eq!(std::fs::read_to_string(report).unwrap(), "");
+}
+
+#[test]
 fn having_nothing_to_play_is_a_failure() {
     test(&Folder::with(&[("plc.toml", ""), ("main.ld", LOGIC)]), &[]).fails(1, &["no scenarios"]);
     test(&project(""), &[]).fails(1, &["has no [[scenario]]"]);

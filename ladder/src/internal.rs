@@ -12,11 +12,11 @@ use crate::tag::Tag;
 use crate::types::Type;
 
 pub use crate::coils::{Coil, coils};
-pub use crate::joint::{join, join_memory, tags_in};
 pub use crate::ir::{
     Address, Binary, Expr, Index, Label, Locals, Math, Node, Register, Routine, Scalar, SiteId,
     Statement, Temporary, TextStatement, Unary,
 };
+pub use crate::joint::{join, join_memory, tags_in};
 pub use crate::state::hidden::{Timer, retained_inner_state, timers};
 
 pub mod eval {

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::builder::styling::{AnsiColor, Style};
@@ -50,6 +51,10 @@ pub(crate) fn note(line: impl Display) {
 
 pub(crate) fn error(message: impl Display) {
     note(format_args!("{ERROR}error{ERROR:#}: {message}"));
+}
+
+pub(crate) fn cannot_write(path: &Path, why: &io::Error) -> String {
+    format!("cannot write `{}`: {why}", path.display())
 }
 
 /// `1 rung`, `2 rungs`.

@@ -20,7 +20,7 @@ pub(crate) fn main(args: &Args) -> Result {
     cell.write_to(&args.dir)?;
     let dir = for_shell(&args.dir.to_string_lossy());
     print(format_args!(
-        "Created {dir}. Next:\n\n    takt show {dir}\n    takt test {dir}\n    takt run {dir} --sim"
+        "Created {dir}. Next:\n\n    takt show {dir}\n    takt test {dir}\n    takt prove {dir}\n    takt run {dir} --sim"
     ))?;
     let messages = match args.from {
         Some(cell) => Script::of(cell).suggestion,

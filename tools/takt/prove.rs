@@ -10,7 +10,7 @@ use takt_ladder::{Sources, Span, nearest, parse_time};
 use takt_prove::{Condition, Properties, Property, Prover, Story, Verdict};
 use takt_runtime::{Loaded, Project};
 
-use crate::failure::{Failure, Result, count, error, note, print};
+use crate::failure::{Failure, Result, cannot_write, count, error, note, print};
 use crate::new::for_shell;
 use crate::project;
 
@@ -221,10 +221,6 @@ fn trace(path: &Path, project: &Path, verdicts: &[Verdict], out: &mut Output) ->
         "\nTo replay it:\n    takt step {project} --scans {scans} --inputs {path} --watch {watch}"
     ));
     Ok(())
-}
-
-fn cannot_write(path: &Path, why: &std::io::Error) -> String {
-    format!("cannot write `{}`: {why}", path.display())
 }
 
 /// Standard output, and its first failure.

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use crate::client::{Client, text};
-use crate::failure::{Result, print};
+use crate::failure::{Result, cannot_write, print};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -28,5 +28,5 @@ pub(crate) fn main(args: &Args) -> Result {
 /// A recording of a machine cannot be made again, so no file is written over.
 pub(crate) fn write(path: &Path, recording: &[u8]) -> Result {
     let written = File::create_new(path).and_then(|mut file| file.write_all(recording));
-    Ok(written.map_err(|why| format!("cannot write `{}`: {why}", path.display()))?)
+    Ok(written.map_err(|why| cannot_write(path, &why))?)
 }

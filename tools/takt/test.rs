@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::styling::{AnsiColor, Style};
 use takt_scenario::{Report, Suite};
 
-use crate::failure::{Result, count, print};
+use crate::failure::{Result, cannot_write, count, print};
 use crate::project::{self, EngineArgs};
 
 const PASSED: Style = AnsiColor::Green.on_default();
@@ -27,6 +27,10 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn main(args: &Args) -> Result {
+    // A CI server must not take an earlier run's report for this one's, however this one ends.
+    if let Some(path) = args.junit.as_ref().filter(|path| path.is_file()) {
+        fs::write(path, "").map_err(|why| cannot_write(path, &why))?;
+    }
     let (loaded, suite) = Suite::open(&args.project);
     let project = project::accept(&loaded, &args.project)?;
     let mut suite = suite.ok_or_else(|| "the scenarios have errors".to_owned())?;
@@ -49,7 +53,7 @@ pub(crate) fn main(args: &Args) -> Result {
         let mut xml = Vec::new();
         let written =
             report.write_junit(project.name(), &mut xml).and_then(|()| fs::write(path, xml));
-        written.map_err(|why| format!("cannot write `{}`: {why}", path.display()))
+        written.map_err(|why| cannot_write(path, &why))
     });
     let shown = show(&report, all);
     junit?;

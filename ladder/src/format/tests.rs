@@ -93,7 +93,8 @@ fn ir(text: &str) -> (String, crate::Memory) {
     let file = sources.add("a.ld", text);
     let program = compile(&sources, &[file], &Options::default(), &mut problems);
     let program = program.unwrap_or_else(|| panic!("{problems:?}\n{text}"));
-    (format!("{:?} {:?}", program.0.routines, program.0.locals), program.memory())
+    let code: Vec<_> = program.0.routines.iter().map(|it| (it.every, &it.steps)).collect();
+    (format!("{code:?} {:?}", program.0.locals), program.memory())
 }
 
 fn comments(text: &str) -> Vec<&str> {

@@ -65,7 +65,12 @@ fn finish(memory: &mut [u8], at: usize, end: usize, old_end: usize) {
     Scalar::U16.store(memory, at, (end - at - 2) as u64);
 }
 
-pub(crate) fn run(operation: TextOperation, memory: &mut [u8], at: [usize; 2], numbers: [u64; 2]) -> u64 {
+pub(crate) fn run(
+    operation: TextOperation,
+    memory: &mut [u8],
+    at: [usize; 2],
+    numbers: [u64; 2],
+) -> u64 {
     let TextOperation { action, capacities } = operation;
     let first = characters(memory, at[0], capacities[0]);
     let second = characters(memory, at[1], capacities[1]);

@@ -107,10 +107,7 @@ impl<'a> Item<'a> {
     }
 
     /// A string that `parse` accepts.
-    pub fn parse<T, E: Display>(
-        self,
-        parse: impl FnOnce(&str) -> Result<T, E>,
-    ) -> Option<T> {
+    pub fn parse<T, E: Display>(self, parse: impl FnOnce(&str) -> Result<T, E>) -> Option<T> {
         parse(self.text()?.as_str()).map_or_else(|why| self.refuse(why.to_string()), Some)
     }
 

@@ -13,11 +13,15 @@ fn explore(source: &str, condition: Option<&str>) -> (bool, Vec<String>) {
     let [free, warm] = ["In", "Kept"].map(|name| Vec::from_iter(program.tag(name).ok()));
     let setup = Setup { free: &free, warm: &warm, timing: Timing::Free };
     let mut model = Model::new(&program, &setup);
-    let bad = match condition {
-        Some(text) => model.condition(&step_condition(&program, text).unwrap(), Moment::After),
-        None => model.faulted(),
+    let (bad, constraint) = match condition {
+        // Memory means nothing after a scan that has faulted.
+        Some(text) => {
+            let condition = step_condition(&program, text).unwrap();
+            (model.condition(&condition, Moment::After), !model.faulted())
+        }
+        None => (model.faulted(), Lit::TRUE),
     };
-    (can_reach(&model.circuit, bad, Lit::TRUE), model.approximations(&[bad]))
+    (can_reach(&model.circuit, bad, constraint), model.approximations(&[bad]))
 }
 
 fn main(variables: &str, body: &str) -> String {
