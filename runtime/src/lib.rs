@@ -12,6 +12,7 @@ mod forces;
 mod journal;
 mod listen;
 mod mailbox;
+mod mirror;
 mod plc;
 mod port;
 mod project;
@@ -20,6 +21,7 @@ mod recorder;
 mod reload;
 mod replay;
 mod retain;
+mod role;
 mod scan;
 mod settings;
 mod simulation;
@@ -46,6 +48,7 @@ pub mod internal {
     }
 
     pub use crate::project::writers::written_from_outside;
+    pub use crate::role::Role;
 
     /// The TOML reader.
     pub mod settings {

@@ -3,4 +3,5 @@
 fn main() {
     println!("cargo::rerun-if-changed=configs");
     println!("cargo::rerun-if-changed=tools/takt/starter");
+    println!("cargo::rerun-if-changed=tools/monitor/page");
 }

@@ -18,6 +18,7 @@ mod lsp;
 #[cfg(test)]
 mod man;
 mod mode;
+mod monitor;
 mod new;
 mod panics;
 mod project;

@@ -53,6 +53,7 @@ impl ServeArgs {
     pub(crate) fn options(&self, sim: bool) -> RunOptions {
         let mut options = RunOptions::default();
         options.sim = sim;
+        options.page = Some(crate::monitor::file);
         options.stopped = self.stopped;
         options.cold = self.cold;
         options.speed = self.speed;

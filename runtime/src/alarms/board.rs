@@ -13,7 +13,7 @@ const TOLD_AT_ONCE: u64 = 10;
 const THEN_EVERY_MS: u64 = 60_000;
 
 /// An alarm that is active, or waits to be acknowledged, or both.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[non_exhaustive]
 pub struct Alarm {
     /// Its name in `plc.toml`, or takt's own for it.

@@ -7,7 +7,7 @@ use crate::codes;
 use crate::settings::Item;
 
 /// How urgent an alarm is. It orders the list, and changes nothing that the PLC does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Severity {

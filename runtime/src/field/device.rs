@@ -13,7 +13,7 @@ use crate::project::{Device, Signal};
 use crate::scan::{Inputs, Outputs};
 
 /// How a device is doing.
-#[derive(Clone, Default, Serialize)]
+#[derive(Clone, Default, Serialize, utoipa::ToSchema)]
 pub(crate) struct Health {
     online: bool,
     /// The latest failure, which stays after the device has come back.

@@ -52,6 +52,9 @@ pub struct RunOptions {
     pub stopped: bool,
     /// Keeps the command port's clients waiting until [`Plc::release_commands`].
     pub hold_commands: bool,
+    /// The monitor's files.
+    #[doc(hidden)]
+    pub page: Option<http::Page>,
 }
 
 /// A running PLC. Dropping it stops it.
@@ -122,7 +125,8 @@ struct View {
     journal: Journal,
     system_alarms: SystemAlarms,
     alarms: Alarms,
-    recorder: Recorder,
+    recorder: Arc<Recorder>,
+    mirror: crate::mirror::Mirror,
     recordings: Option<Folder>,
     history: Mutex<VecDeque<Record>>,
     units: Mutex<Vec<crate::supervisor::UnitStatus>>,

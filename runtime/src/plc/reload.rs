@@ -19,7 +19,7 @@ use crate::{Loaded, Project};
 const LOOK: Duration = Duration::from_millis(50);
 
 /// What kind of reload is wanted.
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, utoipa::ToSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ReloadOptions {
@@ -30,7 +30,7 @@ pub struct ReloadOptions {
 }
 
 /// What a reload did, or would do.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, utoipa::ToSchema)]
 #[non_exhaustive]
 pub struct Reloaded {
     /// What differs from the project that was running, a sentence each.

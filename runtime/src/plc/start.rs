@@ -70,7 +70,7 @@ pub(super) fn start(project: &Project, options: &RunOptions) -> Result<Plc, Star
     let alarms = Alarms::new(journal.clone(), system_alarms.clone());
     let alarm_store = options.state.as_deref().map(|folder| Store::open(folder, &alarms));
     dispatcher.watch = Watch::new(project, alarms.clone());
-    let recorder = Recorder::default();
+    let recorder = Arc::new(Recorder::default());
     core.tap = Some(recorder.tap(project));
     let grant = scan(core, guard, pace, project, &mut threads)?;
 
@@ -86,6 +86,7 @@ pub(super) fn start(project: &Project, options: &RunOptions) -> Result<Plc, Star
         journal,
         system_alarms,
         alarms,
+        mirror: crate::mirror::Mirror::new(recorder.clone(), snapshots.clone()),
         recorder,
         recordings: options.state.as_deref().map(Folder::new),
         history: Mutex::default(),
@@ -103,7 +104,7 @@ pub(super) fn start(project: &Project, options: &RunOptions) -> Result<Plc, Star
         threads.modbus =
             Some(server.map_err(|it| StartError::socket(Service::Modbus, address, &it))?);
     }
-    threads.http = http.map(|listener| http::start(listener, view.clone())).transpose()?;
+    threads.http = http.map(|listener| http::start(listener, view.clone(), options.page)).transpose()?;
     let port = Arc::new(Port::start(commands, options.hold_commands).map_err(StartError::System)?);
     threads.port = Some(view.port.get_or_init(|| port.clone()).clone());
 

@@ -14,8 +14,10 @@ mod points;
 pub(crate) mod writers;
 
 use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use takt_ladder::{Code, Diagnostic, FileId, Program, Sources, Wiring, compile};
 
@@ -35,6 +37,7 @@ pub struct Project(Arc<Parts>);
 
 struct Parts {
     name: String,
+    revision: String,
     folder: PathBuf,
     /// What [`Project::load`] was given, as a full path.
     path: PathBuf,
@@ -129,6 +132,11 @@ impl Project {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    /// Tells this load from any other, in this process or another.
+    pub(crate) fn revision(&self) -> &str {
+        &self.0.revision
+    }
+
     pub(crate) fn settings_text(&self) -> &str {
         &self.0.texts[0]
     }
@@ -171,6 +179,7 @@ fn assemble(files: &Files, sources: &Sources, diagnostics: &mut Vec<Diagnostic>)
     let (texts, folder) = ([files.settings, files.commands].map(text), files.folder.clone());
     Some(Parts {
         name,
+        revision: format!("{:016x}", RandomState::new().hash_one(SystemTime::now())),
         path: folder.clone(),
         folder,
         texts,

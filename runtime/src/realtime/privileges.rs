@@ -14,7 +14,7 @@ const LATENCY_DEVICE: &str = "/dev/cpu_dma_latency";
 const TOUCHED_STACK: usize = 512 << 10;
 
 /// What the scan thread has.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, utoipa::ToSchema)]
 pub(crate) struct Grant {
     /// Its SCHED_FIFO priority, as read back from the kernel.
     pub(super) priority: Option<u8>,

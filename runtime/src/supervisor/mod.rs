@@ -41,7 +41,7 @@ pub(crate) struct Batch {
 }
 
 /// What became of one request.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, utoipa::ToSchema)]
 pub(crate) struct Record {
     /// The id that it was sent with, without the `@`.
     pub(crate) id: Option<String>,

@@ -34,7 +34,7 @@ impl State {
 }
 
 /// A unit as the API shows it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 pub(crate) struct UnitStatus {
     pub(crate) name: String,
     pub(crate) state: &'static str,

@@ -19,6 +19,8 @@ use crate::scan::Op;
 const GRACE: Duration = Duration::from_secs(10);
 
 /// A JSON object of names and values. A map would silently keep one of two equal names.
+#[derive(utoipa::ToSchema)]
+#[schema(value_type = Object, description = "Tags, each with its value")]
 pub(super) struct Assignments(Vec<(String, Json)>);
 
 impl<'de> Deserialize<'de> for Assignments {

@@ -6,7 +6,7 @@ use axum::Json;
 use axum::body::Bytes;
 use axum::extract::{ConnectInfo, FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
-use axum::http::{Method, StatusCode, Uri};
+use axum::http::{HeaderValue, Method, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -35,12 +35,13 @@ impl Problem {
     }
 }
 
+#[derive(Serialize, utoipa::ToSchema)]
+pub(super) struct Failure {
+    error: String,
+}
+
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
-        #[derive(Serialize)]
-        struct Failure {
-            error: String,
-        }
         (self.0, Json(Failure { error: self.1 })).into_response()
     }
 }
@@ -63,6 +64,26 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Body<T> {
     }
 }
 
+/// A query string. Give `T` `deny_unknown_fields`, so that a misspelt key is not ignored.
+pub(super) struct Query<T>(pub(super) T);
+
+impl<T: DeserializeOwned, S: Send + Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+        let query = axum::extract::Query::try_from_uri(&parts.uri);
+        query.map(|it| Self(it.0)).map_err(|it| Problem::invalid(it.body_text()))
+    }
+}
+
+/// A browser is to take every answer as the type that it states, and to keep no live data.
+pub(super) async fn mark(mut response: Response) -> Response {
+    let headers = response.headers_mut();
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+    response
+}
+
 /// Who is asking, for the log and the journal.
 pub(super) struct Who(pub(super) String);
 
@@ -71,7 +92,9 @@ impl<S: Send + Sync> FromRequestParts<S> for Who {
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
         let peer = parts.extensions.get::<ConnectInfo<SocketAddr>>();
-        Ok(Self(peer.map_or("http".into(), |peer| format!("http {}", peer.0))))
+        let from = peer.map_or("http".into(), |peer| format!("http {}", peer.0));
+        let name = parts.extensions.get::<super::Caller>().and_then(|it| it.name.as_ref());
+        Ok(Self(name.map_or(from.clone(), |name| format!("{name} ({from})"))))
     }
 }
 

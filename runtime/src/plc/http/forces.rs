@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
+use axum::Json;
 use axum::extract::{RawQuery, State};
-use axum::routing::get;
-use axum::{Json, Router};
 
 use super::changes::{Assignments, find, landed, names, queue};
 use super::reading::Reading;
-use super::{Body, Problem, Who};
+use super::{Body, Problem, Role, Routes, Who, routes};
 use crate::forces::{Forces, Setting};
 use crate::journal::JournalKind;
 use crate::plc::View;
@@ -16,9 +15,17 @@ use crate::scan::Op;
 
 type Answer = Result<Json<Vec<Reading>>, Problem>;
 
-pub(super) fn routes() -> Router<Arc<View>> {
-    let all = async |State(view): State<Arc<View>>| Json(list(&view));
-    Router::new().route("/api/forces", get(all).post(force).delete(unforce))
+pub(super) fn routes() -> Routes {
+    Routes::default()
+        .allow(Role::Viewer, routes!(all))
+        .allow(Role::Engineer, routes!(force))
+        .allow(Role::Engineer, routes!(unforce))
+}
+
+/// The forces, oldest first
+#[utoipa::path(get, path = "/api/forces", responses((status = OK, body = Vec<Reading>)))]
+async fn all(State(view): State<Arc<View>>) -> Json<Vec<Reading>> {
+    Json(list(&view))
 }
 
 pub(super) fn list(view: &View) -> Vec<Reading> {
@@ -26,6 +33,13 @@ pub(super) fn list(view: &View) -> Vec<Reading> {
     forces.held.iter().map(|it| Reading::new(&it.tag, it.value.clone(), true)).collect()
 }
 
+/// Forces tags, and gives all forces
+#[utoipa::path(
+    post,
+    path = "/api/forces",
+    request_body = Assignments,
+    responses((status = OK, body = Vec<Reading>)),
+)]
 async fn force(State(view): State<Arc<View>>, who: Who, Body(body): Body<Assignments>) -> Answer {
     let plan = |forces: &Forces| {
         let settings = body.resolve(forces.project.program())?;
@@ -35,7 +49,13 @@ async fn force(State(view): State<Arc<View>>, who: Who, Body(body): Body<Assignm
     change(&view, who, plan).await
 }
 
-/// Releases the tags named, or all if there are none.
+/// Releases the tags named, or all if there are none
+#[utoipa::path(
+    delete,
+    path = "/api/forces",
+    params(("name" = Option<Vec<String>>, Query)),
+    responses((status = OK, body = Vec<Reading>)),
+)]
 async fn unforce(State(view): State<Arc<View>>, who: Who, RawQuery(query): RawQuery) -> Answer {
     let names = names(query.as_deref())?;
     let plan = |forces: &Forces| {

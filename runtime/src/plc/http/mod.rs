@@ -6,10 +6,14 @@ mod commands;
 mod convention;
 mod forces;
 mod modes;
+mod monitor;
+mod openapi;
 mod origin;
+mod page;
 mod reading;
 mod recorder;
 mod reload;
+mod routes;
 mod status;
 mod tags;
 mod units;
@@ -18,20 +22,25 @@ use std::net::TcpListener;
 use std::sync::Arc;
 
 use axum::extract::DefaultBodyLimit;
+use axum::http::{HeaderMap, Method, Uri};
 use axum::{Router, middleware};
 use tokio::sync::oneshot;
+use utoipa_axum::routes;
 
 use super::View;
 use crate::StartError;
+use crate::role::Role;
 use crate::worker::Worker;
-use convention::{Body, Problem, Who, blocking};
+use convention::{Body, Problem, Query, Who, blocking};
+pub(super) use page::Page;
+use routes::{Caller, Routes};
 
 const LARGEST_BODY: usize = 1 << 20;
 /// How many requests may wait at once, for a scan or for the disk.
 const WAITING: usize = 32;
 
-fn routes() -> Router<Arc<View>> {
-    Router::new()
+fn topics() -> Routes {
+    Routes::default()
         .merge(status::routes())
         .merge(modes::routes())
         .merge(forces::routes())
@@ -41,6 +50,21 @@ fn routes() -> Router<Arc<View>> {
         .merge(units::routes())
         .merge(alarms::routes())
         .merge(recorder::routes())
+        .merge(openapi::routes())
+        .merge(monitor::routes())
+}
+
+/// Every route, and the page. A route admits only a request that has been given a [`Caller`].
+fn router(view: Arc<View>, page: Option<Page>) -> Router {
+    let (router, _) = topics().split();
+    router
+        .fallback(move |method: Method, uri: Uri, headers: HeaderMap| async move {
+            page::serve(page, &method, &uri, &headers)
+        })
+        .method_not_allowed_fallback(convention::wrong_method)
+        .layer(DefaultBodyLimit::max(LARGEST_BODY))
+        .layer(middleware::map_response(convention::mark))
+        .with_state(view)
 }
 
 /// The running server. Dropping it closes every connection.
@@ -49,7 +73,11 @@ pub(super) struct Http {
     _worker: Worker,
 }
 
-pub(super) fn start(listener: TcpListener, view: Arc<View>) -> Result<Http, StartError> {
+pub(super) fn start(
+    listener: TcpListener,
+    view: Arc<View>,
+    page: Option<Page>,
+) -> Result<Http, StartError> {
     let mut builder = tokio::runtime::Builder::new_current_thread();
     let runtime =
         builder.enable_all().max_blocking_threads(WAITING).build().map_err(StartError::System)?;
@@ -58,14 +86,9 @@ pub(super) fn start(listener: TcpListener, view: Arc<View>) -> Result<Http, Star
         tokio::net::TcpListener::from_std(listener)
     });
     let listener = listener.map_err(StartError::System)?;
-    let router = routes()
-        .fallback(async || {
-            Problem::not_found("no such page; try /api/status, /api/tags or /api/commands")
-        })
-        .method_not_allowed_fallback(convention::wrong_method)
-        .layer(DefaultBodyLimit::max(LARGEST_BODY))
+    let router = router(view, page)
+        .layer(axum::Extension(Caller { name: None, role: Role::Engineer }))
         .layer(middleware::from_fn(origin::refuse_other_sites))
-        .with_state(view)
         .into_make_service_with_connect_info::<std::net::SocketAddr>();
     let (stop, stopped) = oneshot::channel();
     let worker = Worker::spawn("takt-http", move || {

@@ -2,22 +2,23 @@
 
 use std::sync::Arc;
 
+use axum::Json;
 use axum::extract::State;
-use axum::routing::post;
-use axum::{Json, Router};
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use super::changes::{landed, queue};
-use super::{Problem, Who};
+use super::{Problem, Role, Routes, Who, routes};
 use crate::journal::JournalKind;
 use crate::plc::View;
 use crate::scan::{Mode, Op};
 
-pub(super) fn routes() -> Router<Arc<View>> {
-    Router::new().route("/api/start", post(start)).route("/api/stop", post(stop))
+pub(super) fn routes() -> Routes {
+    Routes::default().allow(Role::Operator, routes!(start)).allow(Role::Operator, routes!(stop))
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
+#[schema(as = ModeChange)]
 struct Outcome {
     mode: &'static str,
     fault: Option<String>,
@@ -25,6 +26,8 @@ struct Outcome {
     forces: usize,
 }
 
+/// Starts the logic
+#[utoipa::path(post, path = "/api/start", responses((status = OK, body = Outcome)))]
 async fn start(State(view): State<Arc<View>>, who: Who) -> Result<Json<Outcome>, Problem> {
     // A start that waited in the queue would move the machine when nobody expects it.
     if view.signals.is_stalled() {
@@ -48,6 +51,8 @@ async fn start(State(view): State<Arc<View>>, who: Who) -> Result<Json<Outcome>,
     Err(Problem::conflict(why))
 }
 
+/// Stops the logic, and makes every output safe
+#[utoipa::path(post, path = "/api/stop", responses((status = OK, body = Outcome)))]
 async fn stop(State(view): State<Arc<View>>, who: Who) -> Result<Json<Outcome>, Problem> {
     ask(&view, Op::Stop, "stop", &who).await.map(Json)
 }

@@ -2,15 +2,19 @@
 
 use serde::Serialize;
 use takt_ladder::{Tag, Value};
+use utoipa::ToSchema;
+use utoipa::openapi::schema::{ObjectBuilder, SchemaType, Type};
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub(super) struct Reading {
     name: String,
     r#type: String,
+    #[schema(schema_with = any_plain)]
     value: Plain,
     /// The value as the logic would spell it.
     text: String,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schema(required = false)]
     forced: bool,
 }
 
@@ -23,6 +27,14 @@ enum Plain {
     Real(f32),
     LongReal(f64),
     Text(String),
+}
+
+fn any_plain() -> ObjectBuilder {
+    ObjectBuilder::new().schema_type(SchemaType::from_iter([
+        Type::Boolean,
+        Type::Number,
+        Type::String,
+    ]))
 }
 
 impl Reading {

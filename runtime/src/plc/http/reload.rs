@@ -2,19 +2,25 @@
 
 use std::sync::Arc;
 
+use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
-use axum::routing::post;
-use axum::{Json, Router};
 
-use super::{Body, Problem, Who, blocking};
+use super::{Body, Problem, Role, Routes, Who, blocking, routes};
 use crate::plc::View;
 use crate::{ReloadError, ReloadOptions, Reloaded};
 
-pub(super) fn routes() -> Router<Arc<View>> {
-    Router::new().route("/api/reload", post(reload))
+pub(super) fn routes() -> Routes {
+    Routes::default().allow(Role::Engineer, routes!(reload))
 }
 
+/// Changes to the project's files as they are now, between two scans
+#[utoipa::path(
+    post,
+    path = "/api/reload",
+    request_body = ReloadOptions,
+    responses((status = OK, body = Reloaded)),
+)]
 async fn reload(
     State(view): State<Arc<View>>,
     Who(who): Who,

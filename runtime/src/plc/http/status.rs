@@ -5,24 +5,29 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use axum::extract::State;
-use axum::routing::get;
-use axum::{Json, Router};
+use axum::{Extension, Json};
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use super::forces;
 use super::reading::Reading;
+use super::{Caller, Role, Routes, routes};
 use crate::clock;
 use crate::field::device::Health;
 use crate::plc::View;
 use crate::realtime::Grant;
 
-pub(super) fn routes() -> Router<Arc<View>> {
-    Router::new().route("/api/status", get(status))
+pub(super) fn routes() -> Routes {
+    Routes::default().allow(Role::Viewer, routes!(status))
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Status {
     name: String,
+    /// Changes with each reload and each restart.
+    revision: String,
+    /// What the caller may do.
+    role: &'static str,
     mode: &'static str,
     fault: Option<String>,
     forces: Vec<Reading>,
@@ -43,14 +48,19 @@ struct Status {
     units: Vec<crate::supervisor::UnitStatus>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct DeviceStatus {
     name: String,
     #[serde(flatten)]
     health: Health,
 }
 
-async fn status(State(view): State<Arc<View>>) -> Json<Status> {
+/// The mode, the counters, and the state of devices, alarms and units
+#[utoipa::path(get, path = "/api/status", responses((status = OK, body = Status)))]
+async fn status(
+    State(view): State<Arc<View>>,
+    Extension(caller): Extension<Caller>,
+) -> Json<Status> {
     let (time_ns, simulated) = view.snapshots.latest(|it| (it.frame.time, it.plant.is_some()));
     let (signals, project) = (&view.signals, view.project());
     let (mode, fault) = view.mode();
@@ -62,6 +72,8 @@ async fn status(State(view): State<Arc<View>>) -> Json<Status> {
     });
     Json(Status {
         name: project.name().to_owned(),
+        revision: project.revision().to_owned(),
+        role: caller.role.name(),
         mode: mode.name(),
         fault,
         forces: forces::list(&view),

@@ -2,23 +2,104 @@
 
 use std::sync::Arc;
 
+use axum::Json;
 use axum::extract::{Path, RawQuery, State};
-use axum::routing::get;
-use axum::{Json, Router};
 use takt_ladder::{Memory, Program, Tag, Write};
 
 use super::changes::{Assignments, find, landed, names, queue};
 use super::reading::Reading;
-use super::{Body, Problem, Who};
+use super::{Body, Problem, Role, Routes, Who, routes};
 use crate::Project;
 use crate::journal::JournalKind;
 use crate::plc::View;
 use crate::scan::Op;
 
-pub(super) fn routes() -> Router<Arc<View>> {
-    Router::new()
-        .nest("/api/tags", Side::Controller.routes())
-        .nest("/api/plant/tags", Side::Plant.routes())
+pub(super) fn routes() -> Routes {
+    Routes::default()
+        .allow(Role::Viewer, routes!(many))
+        .allow(Role::Viewer, routes!(one))
+        .allow(Role::Engineer, routes!(write))
+        .allow(Role::Viewer, routes!(plant_many))
+        .allow(Role::Viewer, routes!(plant_one))
+        .allow(Role::Engineer, routes!(plant_write))
+}
+
+type Answer = Result<Json<Vec<Reading>>, Problem>;
+
+/// The tags that are named, or all outside arrays, from one scan
+#[utoipa::path(
+    get,
+    path = "/api/tags",
+    params(("name" = Option<Vec<String>>, Query)),
+    responses((status = OK, body = Vec<Reading>)),
+)]
+async fn many(State(view): State<Arc<View>>, RawQuery(query): RawQuery) -> Answer {
+    Side::Controller.read(&view, &names(query.as_deref())?).map(Json)
+}
+
+/// One tag
+#[utoipa::path(
+    get,
+    path = "/api/tags/{name}",
+    params(("name" = String, Path)),
+    responses((status = OK, body = Reading)),
+)]
+async fn one(
+    State(view): State<Arc<View>>,
+    Path(name): Path<String>,
+) -> Result<Json<Option<Reading>>, Problem> {
+    Side::Controller.read(&view, &[name]).map(|mut readings| Json(readings.pop()))
+}
+
+/// Writes tags in one scan
+#[utoipa::path(
+    post,
+    path = "/api/tags",
+    request_body = Assignments,
+    responses((status = OK, body = Vec<Reading>)),
+)]
+async fn write(State(view): State<Arc<View>>, who: Who, Body(body): Body<Assignments>) -> Answer {
+    Side::Controller.set(&view, &body, who).await.map(Json)
+}
+
+/// The tags of the simulated plant that are named, or all outside arrays, from one scan
+#[utoipa::path(
+    get,
+    path = "/api/plant/tags",
+    params(("name" = Option<Vec<String>>, Query)),
+    responses((status = OK, body = Vec<Reading>)),
+)]
+async fn plant_many(State(view): State<Arc<View>>, RawQuery(query): RawQuery) -> Answer {
+    Side::Plant.read(&view, &names(query.as_deref())?).map(Json)
+}
+
+/// One tag of the simulated plant
+#[utoipa::path(
+    get,
+    path = "/api/plant/tags/{name}",
+    params(("name" = String, Path)),
+    responses((status = OK, body = Reading)),
+)]
+async fn plant_one(
+    State(view): State<Arc<View>>,
+    Path(name): Path<String>,
+) -> Result<Json<Option<Reading>>, Problem> {
+    Side::Plant.read(&view, &[name]).map(|mut readings| Json(readings.pop()))
+}
+
+/// Writes tags of the simulated plant in one scan
+#[utoipa::path(
+    post,
+    path = "/api/plant/tags",
+    request_body = Assignments,
+    responses((status = OK, body = Vec<Reading>)),
+)]
+async fn plant_write(
+    State(view): State<Arc<View>>,
+    who: Who,
+    Body(body): Body<Assignments>,
+) -> Answer {
+    Side::Plant.set(&view, &body, who).await.map(Json)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,19 +109,6 @@ enum Side {
 }
 
 impl Side {
-    fn routes(self) -> Router<Arc<View>> {
-        let many = async move |State(view): State<Arc<View>>, RawQuery(query): RawQuery| {
-            self.read(&view, &names(query.as_deref())?).map(Json)
-        };
-        let one = async move |State(view): State<Arc<View>>, Path(name): Path<String>| {
-            self.read(&view, &[name]).map(|mut readings| Json(readings.pop()))
-        };
-        let set = async move |State(view): State<Arc<View>>, who: Who, Body(body)| {
-            self.set(&view, &body, who).await.map(Json)
-        };
-        Router::new().route("/", get(many).post(set)).route("/{name}", get(one))
-    }
-
     /// A copy of the latest scan's memory, so that Modbus readers need not wait for the JSON.
     fn latest(self, view: &View) -> Result<(Project, Memory), Problem> {
         view.snapshots.latest(|snapshot| {

@@ -2,11 +2,10 @@
 
 use std::sync::{Arc, PoisonError};
 
+use axum::Json;
 use axum::extract::{Path, State};
-use axum::routing::{get, post};
-use axum::{Json, Router};
 
-use super::{Problem, Who, blocking};
+use super::{Problem, Role, Routes, Who, blocking, routes};
 use crate::commands::Unit;
 use crate::journal::JournalKind;
 use crate::plc::View;
@@ -16,21 +15,39 @@ const ACTIONS: [&str; 4] = ["hold", "resume", "abort", "reset"];
 
 type Answer = Result<Json<Vec<UnitStatus>>, Problem>;
 
-pub(super) fn routes() -> Router<Arc<View>> {
-    Router::new()
-        .route("/api/units", get(async |State(view): State<Arc<View>>| Json(statuses(&view))))
-        .route("/api/units/{action}", post(all))
-        .route("/api/units/{unit}/{action}", post(one))
+pub(super) fn routes() -> Routes {
+    Routes::default()
+        .allow(Role::Viewer, routes!(list))
+        .allow(Role::Operator, routes!(all))
+        .allow(Role::Operator, routes!(one))
+}
+
+/// The state of each unit
+#[utoipa::path(get, path = "/api/units", responses((status = OK, body = Vec<UnitStatus>)))]
+async fn list(State(view): State<Arc<View>>) -> Json<Vec<UnitStatus>> {
+    Json(statuses(&view))
 }
 
 pub(super) fn statuses(view: &View) -> Vec<UnitStatus> {
     view.units.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
 
+/// Holds, resumes, aborts or resets every unit
+#[utoipa::path(
+    post,
+    path = "/api/units/{action}",
+    params(("action" = String, Path, pattern = "^(hold|resume|abort|reset)$")),
+    responses((status = OK, body = Vec<UnitStatus>)),
+)]
 async fn all(State(view): State<Arc<View>>, who: Who, Path(action): Path<String>) -> Answer {
     control(view, who, &action, "").await
 }
 
+/// Holds, resumes, aborts or resets one unit
+#[utoipa::path(post, path = "/api/units/{unit}/{action}", params(
+        ("unit" = String, Path),
+        ("action" = String, Path, pattern = "^(hold|resume|abort|reset)$"),
+    ), responses((status = OK, body = Vec<UnitStatus>)))]
 async fn one(
     State(view): State<Arc<View>>,
     who: Who,

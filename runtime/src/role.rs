@@ -1,0 +1,23 @@
+//! What the holder of a token may do.
+
+/// Each role may do all that the ones before it may.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// Reads.
+    Viewer,
+    /// Sends commands, controls units, acknowledges alarms, starts and stops.
+    Operator,
+    /// Writes and forces tags, and reloads.
+    Engineer,
+}
+
+impl Role {
+    /// As the command line and the API spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Viewer => "viewer",
+            Self::Operator => "operator",
+            Self::Engineer => "engineer",
+        }
+    }
+}
