@@ -43,6 +43,10 @@ struct State {
     /// Where each client's replies go.
     routes: HashMap<Client, Sender<String>>,
     sockets: HashMap<Client, Arc<TcpStream>>,
+    /// Clients within the process, each with one request.
+    callbacks: HashMap<Client, Box<dyn FnOnce(Client, String) + Send>>,
+    /// Who each client is, for the journal.
+    names: HashMap<Client, String>,
 }
 
 impl Port {
@@ -68,18 +72,49 @@ impl Port {
 
     /// Sends a reply, unless its client has gone. Never blocks.
     pub(crate) fn reply(&self, client: Client, line: String) {
-        if let Some(route) = self.shared.state().routes.get(&client) {
+        let mut state = self.shared.state();
+        if let Some(route) = state.routes.get(&client) {
             let _ = route.send(line);
+        } else if let Some(then) = state.callbacks.remove(&client) {
+            state.names.remove(&client);
+            drop(state);
+            then(client, line);
         }
     }
 
     /// Sends one request from within the process and waits for its reply, or for the port to stop.
     pub(crate) fn ask(&self, line: &str) -> Option<String> {
-        let (client, replies) = self.shared.join()?;
-        let _ = self.shared.requests.send((client, line.to_owned()));
-        let reply = replies.recv().ok();
-        self.shared.state().routes.remove(&client);
-        reply
+        self.ask_as("", line)
+    }
+
+    /// As [`Self::ask`], on behalf of `who`.
+    pub(crate) fn ask_as(&self, who: &str, line: &str) -> Option<String> {
+        let (sender, reply) = unbounded();
+        self.submit(who, line, move |_, reply| _ = sender.send(reply));
+        reply.recv().ok()
+    }
+
+    /// Sends one request from within the process. `then` gets the reply on the supervisor's thread,
+    /// so it must not block. It is dropped if the port stops first.
+    pub(crate) fn submit(
+        &self,
+        who: &str,
+        line: &str,
+        then: impl FnOnce(Client, String) + Send + 'static,
+    ) {
+        let mut state = self.shared.state();
+        if !state.stopped {
+            state.clients += 1;
+            let client = Client(state.clients);
+            state.callbacks.insert(client, Box::new(then));
+            state.names.insert(client, who.to_owned());
+            let _ = self.shared.requests.send((client, line.to_owned()));
+        }
+    }
+
+    /// Who a client with an unanswered request is.
+    pub(crate) fn who(&self, client: Client) -> String {
+        self.shared.state().names.get(&client).cloned().unwrap_or_default()
     }
 
     /// Whether outside clients have to wait.
@@ -98,6 +133,7 @@ impl Port {
         let mut state = self.shared.state();
         state.stopped = true;
         state.routes.clear();
+        state.callbacks.clear();
         self.shared.changed.notify_all();
         let flushed =
             self.shared.changed.wait_timeout_while(state, FLUSH, |it| !it.sockets.is_empty());
@@ -142,6 +178,7 @@ impl Shared {
         let mut state = self.state();
         state.routes.remove(&client);
         state.sockets.remove(&client);
+        state.names.remove(&client);
         self.changed.notify_all();
     }
 }
@@ -168,6 +205,8 @@ fn admit(mut socket: TcpStream, shared: &Arc<Shared>) {
         return;
     }
     let Some((client, replies)) = shared.join() else { return };
+    let who = socket.peer_addr().map_or("tcp".into(), |peer| format!("tcp {peer}"));
+    shared.state().names.insert(client, who);
     let socket = Arc::new(socket);
     shared.state().sockets.insert(client, Arc::clone(&socket));
     let own = Arc::clone(shared);
