@@ -1,6 +1,7 @@
 //! takt's runtime: loads a [`Project`], and runs it in real time as a [`Plc`] or in virtual time as
 //! a [`Simulation`]. Both drive the same scan and the same supervisor.
 
+mod access;
 mod alarms;
 mod clock;
 mod codes;
@@ -12,6 +13,7 @@ mod forces;
 mod journal;
 mod listen;
 mod mailbox;
+mod mimic;
 mod mirror;
 mod plc;
 mod port;
@@ -49,6 +51,12 @@ pub mod internal {
 
     pub use crate::project::writers::written_from_outside;
     pub use crate::role::Role;
+
+    /// Tokens, and the clients' side of them.
+    pub mod access {
+        pub use crate::access::client::{CommandClient, Credentials, Endpoint, tls_failure};
+        pub use crate::access::{Token, TokenFile};
+    }
 
     /// The TOML reader.
     pub mod settings {

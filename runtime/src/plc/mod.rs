@@ -1,5 +1,6 @@
 //! A PLC running in real time: starts its threads in a safe order, and stops them in one.
 
+mod desk;
 mod error;
 mod http;
 mod listeners;
@@ -79,6 +80,12 @@ impl Plc {
         self.addresses
     }
 
+    /// Whether the HTTP API speaks TLS.
+    #[doc(hidden)]
+    pub fn is_secure(&self) -> bool {
+        self.view.project().config().tls.as_ref().is_some_and(|tls| tls.http)
+    }
+
     /// How many scans there have been. They go on while the logic is stopped.
     pub fn scans(&self) -> u64 {
         self.view.signals.scans.load(std::sync::atomic::Ordering::Relaxed)
@@ -128,6 +135,7 @@ struct View {
     recorder: Arc<Recorder>,
     mirror: crate::mirror::Mirror,
     recordings: Option<Folder>,
+    desk: desk::Desk,
     history: Mutex<VecDeque<Record>>,
     units: Mutex<Vec<crate::supervisor::UnitStatus>>,
     /// Set as soon as the port is open.

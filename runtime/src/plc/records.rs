@@ -1,5 +1,5 @@
-//! The threads that empty the flight recorder's rings and save alarms, each apart from the
-//! supervisor so that a slow disk holds up no command.
+//! The threads that empty the flight recorder's rings, replay them and save alarms, each apart from
+//! the supervisor so that a slow disk holds up no command.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -11,10 +11,13 @@ use super::View;
 use crate::StartError;
 use crate::alarms::Store;
 use crate::journal::JournalKind;
+use crate::mirror::Follower;
 use crate::recorder::Occasion;
 use crate::worker::Worker;
 
 const INTERVAL: Duration = Duration::from_millis(50);
+/// The scan and the devices come first, even where they have no real-time priority.
+const MIRROR_NICENESS: i32 = 10;
 const UNSAVED: &str = "recorder";
 
 /// Dropping it gives the work one last turn.
@@ -35,7 +38,17 @@ fn chore(name: &str, mut work: impl FnMut(bool) + Send + 'static) -> Result<Chor
 }
 
 pub(super) fn start(view: &Arc<View>, alarms: Option<Store>) -> Result<Vec<Chore>, StartError> {
-    let view = view.clone();
+    let (view, mirrored, mut follower) = (view.clone(), view.clone(), Follower::default());
+    let mut lowered = false;
+    let mirror = chore("takt-mirror", move |last| {
+        if !std::mem::replace(&mut lowered, true) {
+            // On Linux this is for the calling thread only. Failure costs only that.
+            let _ = rustix::process::nice(MIRROR_NICENESS);
+        }
+        if !last {
+            follower.turn(&mirrored.mirror);
+        }
+    });
     let recorder = chore("takt-recorder", move |_| {
         if view.recorder.collect() && view.recordings.is_some() {
             // It raises an alarm if it fails.
@@ -43,7 +56,7 @@ pub(super) fn start(view: &Arc<View>, alarms: Option<Store>) -> Result<Vec<Chore
         }
     });
     let alarms = alarms.map(|mut store| chore("takt-alarms", move |last| store.save(last)));
-    [recorder].into_iter().chain(alarms).collect()
+    [recorder, mirror].into_iter().chain(alarms).collect()
 }
 
 impl View {

@@ -30,7 +30,7 @@ pub(super) fn start(project: &Project, options: &RunOptions) -> Result<Plc, Star
     let state_folder = folder.as_ref().map(|it| it.path().to_owned());
     let journal = folder.as_ref().map(|_| Journal::queued()).unwrap_or_default();
     let system_alarms = SystemAlarms::new(journal.clone());
-    let listeners = Listeners::bind(project, options)?;
+    let listeners = Listeners::bind(project, options, &journal)?;
     let addresses = listeners.addresses();
     let how = store::Start { cold: options.cold, simulated: options.sim };
     let state = folder.map(|it| store::open(it, project, how, &system_alarms)).transpose()?;
@@ -86,9 +86,10 @@ pub(super) fn start(project: &Project, options: &RunOptions) -> Result<Plc, Star
         journal,
         system_alarms,
         alarms,
-        mirror: crate::mirror::Mirror::new(recorder.clone(), snapshots.clone()),
+        mirror: crate::mirror::Mirror::new(recorder.clone(), snapshots.clone(), options.engine),
         recorder,
         recordings: options.state.as_deref().map(Folder::new),
+        desk: Default::default(),
         history: Mutex::default(),
         units: Mutex::default(),
         port: std::sync::OnceLock::new(),

@@ -36,7 +36,7 @@ impl Logic {
         to
     }
 
-    pub(super) fn read(from: &mut Reader<'_>) -> Option<Self> {
+    pub(crate) fn read(from: &mut Reader<'_>) -> Option<Self> {
         Some(Self {
             period: Duration::from_nanos(from.u64().filter(|&period| period > 0)?),
             watchdog: Duration::from_nanos(from.u64()?),

@@ -6,6 +6,7 @@
 pub(crate) mod bytes;
 pub(crate) mod file;
 mod folder;
+mod live;
 pub(crate) mod logic;
 pub(crate) mod record;
 mod tap;
@@ -23,6 +24,7 @@ use crate::Project;
 use crate::settings::Item;
 use bytes::Reader;
 pub(crate) use folder::{Folder, Occasion};
+pub(crate) use live::{Position, Stretch};
 pub(crate) use tap::Tap;
 
 /// How many segments a full memory has. Dropping one loses that share of the history.
@@ -62,20 +64,23 @@ struct Tape {
     /// In the order in which their programs run.
     sources: Vec<Source>,
     segments: VecDeque<Segment>,
+    /// How many segments have made room for newer ones.
+    dropped: u64,
     faulted: bool,
     /// Whether a fault has been recorded that nobody has asked about.
     news: bool,
 }
 
 /// What a recording needs to know of a project.
-struct Subject {
+pub(crate) struct Subject {
     name: String,
-    logic: Vec<u8>,
+    pub(crate) logic: Vec<u8>,
     limits: Limits,
 }
 
 struct Source {
     ring: HeapCons<u8>,
+    project: Project,
     subject: Arc<Subject>,
 }
 
@@ -95,7 +100,11 @@ impl Recorder {
         let (tap, ring) = Tap::new(project.program(), limits.bytes / SEGMENTS);
         let subject =
             Subject { name: project.name().into(), logic: logic::Logic::encode(project), limits };
-        self.tape().sources.push(Source { ring, subject: Arc::new(subject) });
+        self.tape().sources.push(Source {
+            ring,
+            project: project.clone(),
+            subject: Arc::new(subject),
+        });
         tap
     }
 
@@ -160,6 +169,7 @@ impl Tape {
         }
         while self.segments.len() > 1 && self.size() > self.limits().bytes {
             self.segments.pop_front();
+            self.dropped += 1;
         }
     }
 

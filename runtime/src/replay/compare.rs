@@ -4,7 +4,8 @@
 
 use takt_ladder::{Engine, Executor, Memory, Program, Retained, Tag, Value};
 
-use super::{Recording, ReplayedScan, run};
+use super::player::run;
+use super::{Recording, ReplayedScan};
 use crate::recorder::record::Outcome;
 
 /// What came of [`Recording::compare`].
@@ -144,11 +145,12 @@ impl<'a> Twin<'a> {
         };
         let chosen = only.iter().map(choose).collect::<Result<_, _>>()?;
         let mut memory = changed.memory();
-        changed.migration_from(recorded).apply(&scan.found, &mut memory);
-        if scan.starts() {
+        changed.migration_from(recorded).apply(&scan.player.found, &mut memory);
+        if scan.player.starts() {
             // From a start, a changed initial value counts too.
             let (old, new) = (recorded.memory(), changed.memory());
-            let untouched = |it: &&Pair| !it.old.is_retained() && it.moved(&old, &scan.found) == 0;
+            let untouched =
+                |it: &&Pair| !it.old.is_retained() && it.moved(&old, &scan.player.found) == 0;
             for pair in pairs.iter().filter(untouched) {
                 let writes = pair.new.writes(&pair.new.read(&new)).unwrap_or_default();
                 writes.into_iter().for_each(|write| memory.apply(write));
@@ -159,37 +161,43 @@ impl<'a> Twin<'a> {
     }
 
     fn follow(&mut self, scan: &ReplayedScan<'_>, executor: &mut Executor) -> Option<Difference> {
-        let clock = scan.clock.unwrap_or_default();
-        if let Some(last) = self.last.as_mut().filter(|_| scan.starts()) {
+        let clock = scan.player.clock.unwrap_or_default();
+        if let Some(last) = self.last.as_mut().filter(|_| scan.player.starts()) {
             let memories = [(last, &scan.part.program), (&mut self.memory, self.changed)];
             for ((memory, program), retained) in memories.into_iter().zip(&self.retained) {
                 let old = std::mem::replace(memory, program.memory());
                 retained.restart(&old, memory, clock.time);
             }
         }
-        let last = self.last.get_or_insert_with(|| scan.found.clone());
-        take(&self.pairs, last, &scan.found, &mut self.memory);
-        last.copy_from(&scan.memory);
-        let fault = match scan.outcome {
+        let last = self.last.get_or_insert_with(|| scan.player.found.clone());
+        take(&self.pairs, last, &scan.player.found, &mut self.memory);
+        last.copy_from(&scan.player.memory);
+        let fault = match scan.player.outcome {
             Outcome::Skipped => None,
-            _ => run(executor, &mut self.memory, clock, &scan.limit()),
+            _ => run(executor, &mut self.memory, clock, &scan.player.limit()),
         };
-        let cut = scan.outcome == Outcome::Cut;
+        let cut = scan.player.outcome == Outcome::Cut;
         if cut && fault.is_some_and(|fault| self.changed.outlasted(&fault)) {
             // Neither loop ends, and where each is cut says nothing about the logic.
-            self.pairs.iter().for_each(|pair| pair.carry(&scan.memory, &mut self.memory, u64::MAX));
-        } else if !scan.pins.is_empty() {
-            let mut flipped = scan.memory.clone();
-            for pin in &scan.pins {
+            self.pairs
+                .iter()
+                .for_each(|pair| pair.carry(&scan.player.memory, &mut self.memory, u64::MAX));
+        } else if !scan.player.pins.is_empty() {
+            let mut flipped = scan.player.memory.clone();
+            for pin in &scan.player.pins {
                 flipped.apply(takt_ladder::Write { bits: !pin.bits, ..*pin });
             }
-            take(&self.pairs, &flipped, &scan.memory, &mut self.memory);
+            take(&self.pairs, &flipped, &scan.player.memory, &mut self.memory);
         }
 
         let compared = if self.chosen.is_empty() { &self.pairs } else { &self.chosen };
-        let tags: Vec<_> = (compared.iter().filter(|it| !it.agrees(&scan.memory, &self.memory)))
-            .map(|it| (it.old.name().into(), it.old.read(&scan.memory), it.new.read(&self.memory)))
-            .collect();
+        let tags: Vec<_> = (compared
+            .iter()
+            .filter(|it| !it.agrees(&scan.player.memory, &self.memory)))
+        .map(|it| {
+            (it.old.name().into(), it.old.read(&scan.player.memory), it.new.read(&self.memory))
+        })
+        .collect();
         let faults = [scan.fault(), fault.map(|fault| self.changed.explain(&fault))];
         (!tags.is_empty() || faults[0].is_some() != faults[1].is_some()).then(|| Difference {
             scan: clock.number,

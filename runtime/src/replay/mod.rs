@@ -1,20 +1,18 @@
 //! Runs a recording's scans again, and checks each against the checksum that the PLC took of it.
 
 mod compare;
+mod player;
 
+use std::sync::Arc;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use takt_ladder::{Engine, Executor, Fault, Memory, Program, Translation, Watchdog, Write};
+use takt_ladder::{Engine, Memory, Program, Translation};
 
-use crate::clock;
 use crate::recorder::bytes::Reader;
 use crate::recorder::file::{self, Label};
-use crate::recorder::record::{Clock, Outcome, Record};
+use crate::recorder::record::{Clock, Outcome};
 pub use compare::{Comparison, Difference};
-
-/// No machine makes more passes of a loop in a nanosecond. A scan that needs more than its
-/// watchdog's worth never finished on the PLC either.
-const PASSES_PER_NANOSECOND: u64 = 8;
+pub(crate) use player::Player;
 
 /// What the flight recorder saved: the latest scans of a PLC, and the logic that ran them.
 pub struct Recording {
@@ -25,7 +23,7 @@ pub struct Recording {
 struct Part {
     program: Program,
     /// The takt that made the recording may have laid memory out differently.
-    translation: Translation,
+    translation: Arc<Translation>,
     watchdog: Duration,
     records: Vec<u8>,
 }
@@ -40,7 +38,7 @@ impl Recording {
         let compile = |file::Part { logic, records }| {
             let advise = |why| format!("{why}; takt {} saved it", label.takt);
             let (program, translation) = logic.compile().map_err(advise)?;
-            Ok(Part { program, translation, watchdog: logic.watchdog, records })
+            Ok(Part { program, translation: translation.into(), watchdog: logic.watchdog, records })
         };
         let parts = parts.into_iter().map(compile).collect::<Result<_, String>>()?;
         Ok(Self { label, parts })
@@ -87,7 +85,7 @@ impl<'a> Replay<'a> {
     pub fn advance(&mut self) -> Result<Option<&ReplayedScan<'a>>, String> {
         while self.current.as_ref().is_none_or(|scan| scan.rest.0.is_empty()) {
             let Some((index, part)) = self.parts.next() else { return Ok(None) };
-            let last = self.current.take().and_then(|scan| scan.clock);
+            let last = self.current.take().and_then(|scan| scan.player.clock);
             self.current = Some(ReplayedScan::before(part, index, self.engine, last));
         }
         self.current.as_mut().map(|scan| scan.advance().map(|()| &*scan)).transpose()
@@ -99,108 +97,40 @@ pub struct ReplayedScan<'a> {
     part: &'a Part,
     index: usize,
     rest: Reader<'a>,
-    executor: Executor,
-    clock: Option<Clock>,
-    skipped: u64,
-    mode: &'static str,
-    outcome: Outcome,
-    fault: Option<Fault>,
-    /// Memory as the logic found it.
-    found: Memory,
-    memory: Memory,
-    pins: Vec<Write>,
-    /// `memory` and `pins` in the recording's own layout.
-    recorded: Memory,
-    recorded_pins: Vec<Write>,
+    player: Player,
 }
 
 impl<'a> ReplayedScan<'a> {
     fn before(part: &'a Part, index: usize, engine: Engine, clock: Option<Clock>) -> Self {
-        Self {
-            part,
-            index,
-            rest: Reader(&part.records),
-            executor: Executor::new(&part.program, engine),
-            clock,
-            skipped: 0,
-            mode: "stop",
-            outcome: Outcome::Skipped,
-            fault: None,
-            found: part.program.memory(),
-            memory: part.program.memory(),
-            pins: Vec::new(),
-            recorded: part.translation.blank.clone(),
-            recorded_pins: Vec::new(),
-        }
+        let translation = Some(part.translation.clone());
+        let mut player = Player::new(&part.program, translation, part.watchdog, engine);
+        player.clock = clock;
+        Self { part, index, rest: Reader(&part.records), player }
     }
 
     fn advance(&mut self) -> Result<(), String> {
-        let period = clock::nanoseconds(self.part.program.period()) as i64;
-        let record = Record::read(&mut self.rest, self.recorded.words());
-        let next = self.clock.map(|last| last.next(period));
-        let Some((clock, record)) = record.and_then(|it| Some((it.clock.or(next)?, it))) else {
-            return Err(format!("the record after scan {} is damaged", self.number()));
-        };
-        self.skipped = next.map_or(0, |next| clock.number.saturating_sub(next.number));
-        (self.clock, self.mode, self.outcome) = (Some(clock), record.mode, record.outcome);
-        let Translation { inward, outward, variable_bytes, .. } = &self.part.translation;
-        record.changes.iter().for_each(|&write| self.recorded.apply(write));
-        inward.apply(&self.recorded, &mut self.memory);
-        self.found.copy_from(&self.memory);
-        self.fault = None;
-        if matches!(self.outcome, Outcome::Finished | Outcome::Faulted) {
-            let limit = self.limit();
-            self.fault = run(&mut self.executor, &mut self.memory, clock, &limit);
-            outward.apply(&self.memory, &mut self.recorded);
-        }
-        if let Some(pins) = record.pins {
-            (self.pins, self.recorded_pins) = (inward.writes(&pins), pins);
-        }
-        record
-            .result
-            .iter()
-            .chain(&self.recorded_pins)
-            .for_each(|&write| self.recorded.apply(write));
-        inward.apply(&self.recorded, &mut self.memory);
-        if crc32fast::hash(&self.recorded.bytes()[..*variable_bytes]) != record.checksum
-            || self.fault.is_some() != (self.outcome == Outcome::Faulted)
-        {
-            return Err(format!("scan {} does not replay as it was recorded", clock.number));
-        }
-        Ok(())
-    }
-
-    /// Whether it is the logic's first scan since the PLC was started, cold or warm.
-    fn starts(&self) -> bool {
-        self.outcome != Outcome::Skipped && self.clock.is_some_and(|it| it.follows.is_none())
-    }
-
-    fn limit(&self) -> Watchdog {
-        if self.outcome == Outcome::Cut {
-            return crate::scan::passes(self.part.watchdog);
-        }
-        let watchdog = clock::nanoseconds(self.part.watchdog);
-        Watchdog::passes(watchdog.saturating_mul(PASSES_PER_NANOSECOND))
+        let record = self.player.read(&mut self.rest)?;
+        self.player.run(&record)
     }
 
     /// The periods since the PLC started.
     pub fn number(&self) -> u64 {
-        self.clock.unwrap_or_default().number
+        self.player.clock.unwrap_or_default().number
     }
 
     /// The time that its timers read.
     pub fn time(&self) -> Duration {
-        Duration::from_nanos(self.clock.unwrap_or_default().time.try_into().unwrap_or(0))
+        Duration::from_nanos(self.player.clock.unwrap_or_default().time.try_into().unwrap_or(0))
     }
 
     /// The periods just before it that have no scan in the recording.
     pub fn skipped(&self) -> u64 {
-        self.skipped
+        self.player.skipped
     }
 
     /// The mode that it ended in: `run`, `stop` or `fault`.
     pub fn mode(&self) -> &'static str {
-        self.mode
+        self.player.mode
     }
 
     /// Which of [`Recording::programs`] it ran.
@@ -210,17 +140,13 @@ impl<'a> ReplayedScan<'a> {
 
     /// Memory at its end.
     pub fn memory(&self) -> &Memory {
-        &self.memory
+        &self.player.memory
     }
 
     /// The fault that the logic ran into in this scan.
     pub fn fault(&self) -> Option<String> {
-        let cut = (self.outcome == Outcome::Cut).then(|| "a loop outlasted the watchdog".into());
-        self.fault.map(|fault| self.part.program.explain(&fault)).or(cut)
+        let cut =
+            (self.player.outcome == Outcome::Cut).then(|| "a loop outlasted the watchdog".into());
+        self.player.fault.map(|fault| self.part.program.explain(&fault)).or(cut)
     }
-}
-
-fn run(logic: &mut Executor, memory: &mut Memory, clock: Clock, limit: &Watchdog) -> Option<Fault> {
-    logic.follow(clock.follows);
-    logic.scan(memory, clock.number, clock.time, limit).err()
 }

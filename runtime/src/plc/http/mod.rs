@@ -1,10 +1,14 @@
 //! The HTTP API: its server, and the list of its topics, each of which has a file.
 
 mod alarms;
+mod auth;
 mod changes;
 mod commands;
 mod convention;
 mod forces;
+mod health;
+mod journal;
+mod metrics;
 mod modes;
 mod monitor;
 mod openapi;
@@ -14,7 +18,10 @@ mod reading;
 mod recorder;
 mod reload;
 mod routes;
+mod seats;
+mod server;
 mod status;
+mod stream;
 mod tags;
 mod units;
 
@@ -24,20 +31,18 @@ use std::sync::Arc;
 use axum::extract::DefaultBodyLimit;
 use axum::http::{HeaderMap, Method, Uri};
 use axum::{Router, middleware};
-use tokio::sync::oneshot;
 use utoipa_axum::routes;
 
 use super::View;
 use crate::StartError;
+use crate::access::Door;
 use crate::role::Role;
-use crate::worker::Worker;
 use convention::{Body, Problem, Query, Who, blocking};
 pub(super) use page::Page;
 use routes::{Caller, Routes};
+pub(super) use server::Http;
 
 const LARGEST_BODY: usize = 1 << 20;
-/// How many requests may wait at once, for a scan or for the disk.
-const WAITING: usize = 32;
 
 fn topics() -> Routes {
     Routes::default()
@@ -50,6 +55,10 @@ fn topics() -> Routes {
         .merge(units::routes())
         .merge(alarms::routes())
         .merge(recorder::routes())
+        .merge(stream::routes())
+        .merge(journal::routes())
+        .merge(health::routes())
+        .merge(metrics::routes())
         .merge(openapi::routes())
         .merge(monitor::routes())
 }
@@ -67,33 +76,11 @@ fn router(view: Arc<View>, page: Option<Page>) -> Router {
         .with_state(view)
 }
 
-/// The running server. Dropping it closes every connection.
-pub(super) struct Http {
-    _stop: oneshot::Sender<()>,
-    _worker: Worker,
-}
-
 pub(super) fn start(
-    listener: TcpListener,
+    (listener, door): (TcpListener, Door),
     view: Arc<View>,
     page: Option<Page>,
 ) -> Result<Http, StartError> {
-    let mut builder = tokio::runtime::Builder::new_current_thread();
-    let runtime =
-        builder.enable_all().max_blocking_threads(WAITING).build().map_err(StartError::System)?;
-    let listener = listener.set_nonblocking(true).and_then(|()| {
-        let _context = runtime.enter();
-        tokio::net::TcpListener::from_std(listener)
-    });
-    let listener = listener.map_err(StartError::System)?;
-    let router = router(view, page)
-        .layer(axum::Extension(Caller { name: None, role: Role::Engineer }))
-        .layer(middleware::from_fn(origin::refuse_other_sites))
-        .into_make_service_with_connect_info::<std::net::SocketAddr>();
-    let (stop, stopped) = oneshot::channel();
-    let worker = Worker::spawn("takt-http", move || {
-        runtime.spawn(axum::serve(listener, router).into_future());
-        let _ = runtime.block_on(stopped);
-    })?;
-    Ok(Http { _stop: stop, _worker: worker })
+    let names = view.project().config().names.clone();
+    server::start(listener, router(view, page), door, names)
 }

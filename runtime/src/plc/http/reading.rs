@@ -21,7 +21,7 @@ pub(super) struct Reading {
 /// A value as JSON can carry it.
 #[derive(Serialize)]
 #[serde(untagged)]
-enum Plain {
+pub(super) enum Plain {
     Bool(bool),
     Integer(i128),
     Real(f32),
@@ -37,17 +37,22 @@ fn any_plain() -> ObjectBuilder {
     ]))
 }
 
+impl From<Value> for Plain {
+    fn from(value: Value) -> Self {
+        match value {
+            Value::Bool(value) => Self::Bool(value),
+            Value::Integer(value) => Self::Integer(value),
+            Value::Real(value) if value.is_finite() => Self::Real(value),
+            Value::LongReal(value) if value.is_finite() => Self::LongReal(value),
+            Value::Text(text) => Self::Text(text),
+            other => Self::Text(other.to_string()),
+        }
+    }
+}
+
 impl Reading {
     pub(super) fn new(tag: &Tag, value: Value, forced: bool) -> Self {
-        let text = value.to_string();
-        let value = match value {
-            Value::Bool(value) => Plain::Bool(value),
-            Value::Integer(value) => Plain::Integer(value),
-            Value::Real(value) if value.is_finite() => Plain::Real(value),
-            Value::LongReal(value) if value.is_finite() => Plain::LongReal(value),
-            Value::Text(text) => Plain::Text(text),
-            _ => Plain::Text(text.clone()),
-        };
+        let (text, value) = (value.to_string(), value.into());
         Self { name: tag.name().into(), r#type: tag.type_name().into(), value, text, forced }
     }
 }

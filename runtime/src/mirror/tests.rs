@@ -1,0 +1,1 @@
+//! The mirror beside a scan that the test drives.
