@@ -19,17 +19,30 @@ export class ApiError extends Error {
   }
 }
 
+/** @type {string | null} */
+let token = null;
+try {
+  token = sessionStorage.getItem(TOKEN);
+} catch {
+  // A panel's browser may have storage turned off.
+}
+
 /**
  * Keeps the token until the tab is closed. Null signs out.
- * @param {string | null} token
+ * @param {string | null} value
  */
-export function setToken(token) {
-  if (token === null) sessionStorage.removeItem(TOKEN);
-  else sessionStorage.setItem(TOKEN, token);
+export function setToken(value) {
+  token = value;
+  try {
+    if (token === null) sessionStorage.removeItem(TOKEN);
+    else sessionStorage.setItem(TOKEN, token);
+  } catch {
+    // Then it lasts until the page is loaded again.
+  }
 }
 
 export function hasToken() {
-  return sessionStorage.getItem(TOKEN) !== null;
+  return token !== null;
 }
 
 /**
@@ -77,7 +90,7 @@ export function address(path, query = {}) {
  */
 async function request(url, options) {
   const headers = new Headers(options.body ? { "Content-Type": "application/json" } : {});
-  if (hasToken()) headers.set("Authorization", `Bearer ${sessionStorage.getItem(TOKEN)}`);
+  if (hasToken()) headers.set("Authorization", `Bearer ${token}`);
   let response, text;
   try {
     response = await fetch(url, { ...options, headers, cache: "no-store" });

@@ -87,3 +87,22 @@ export function table(columns, empty = "") {
 export function together(...stops) {
   return () => stops.forEach((stop) => stop());
 }
+
+/** @param {import("./types.js").Alarm} alarm */
+export function severityTone(alarm) {
+  /** @type {Record<string, Tone>} */
+  const tones = { critical: "alarm", warning: "warn" };
+  return tones[alarm.severity] ?? "busy";
+}
+
+/**
+ * A list of labelled values.
+ * @param {Record<string, Child>} entries
+ * @param {string} [kind] Its class.
+ */
+export function facts(entries, kind = "facts") {
+  const pairs = Object.entries(entries).map(([label, value]) =>
+    el("div", {}, el("dt", {}, label), el("dd", {}, value)),
+  );
+  return el("dl", { class: kind }, pairs);
+}

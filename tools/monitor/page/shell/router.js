@@ -35,18 +35,27 @@ export function route() {
 export async function showView(root) {
   const mine = ++turn;
   const { name, params } = route();
-  try {
-    const view = await load(name);
-    if (mine !== turn) return;
-    clearView(root);
-    root.dataset.view = name;
-    unmount = view.mount(root, params);
-  } catch (error) {
-    if (mine < turn - 1) return;
-    clearView(root);
-    const again = el("button", { onclick: () => location.reload() }, "Load the page again");
-    fill(root, el("p", { class: "empty" }, `This view did not load: ${explain(error)} `, again));
-  }
+  const view = await load(name).catch(apology);
+  if (mine !== turn) return;
+  clearView(root);
+  root.dataset.view = name;
+  unmount = view.mount(root, params);
+}
+
+/**
+ * Stands in for a view that could not be fetched.
+ * @param {unknown} error
+ * @returns {View}
+ */
+function apology(error) {
+  const again = el("button", { onclick: () => location.reload() }, "Load the page again");
+  const text = el("p", { class: "empty" }, `This view did not load: ${explain(error)} `, again);
+  return {
+    mount(root) {
+      fill(root, text);
+      return () => text.remove();
+    },
+  };
 }
 
 /** @param {HTMLElement} root */
