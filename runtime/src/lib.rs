@@ -49,6 +49,7 @@ pub mod internal {
         pub use crate::simulation::scripted::{Answer, afresh, answer, load_probed, send, sensed};
     }
 
+    pub use crate::plc::last_scan_duration;
     pub use crate::project::writers::written_from_outside;
     pub use crate::role::Role;
 
@@ -56,6 +57,12 @@ pub mod internal {
     pub mod access {
         pub use crate::access::client::{CommandClient, Credentials, Endpoint, tls_failure};
         pub use crate::access::{Token, TokenFile};
+    }
+
+    /// For the cross-reference.
+    pub mod mimic {
+        pub use crate::mimic::FILE;
+        pub use crate::mimic::mentions::{Mention, mentions};
     }
 
     /// The TOML reader.

@@ -90,19 +90,16 @@ impl Service {
         }
     }
 
-    /// Why it must not listen on `address`, if it must not.
+    /// Why it must not listen on `address`, if it must not. The other two need tokens there, which
+    /// are no part of a project.
     pub(crate) fn refusal(self, address: SocketAddr, allow_list: bool) -> Option<&'static str> {
-        match self {
-            _ if address.ip().to_canonical().is_loopback() => None,
-            Self::Modbus if allow_list => None,
-            Self::Modbus => Some(
-                "Modbus has no passwords, so beyond loopback it needs a list of the clients that \
-                 may connect, such as `allow = [\"192.0.2.0/24\"]` under [listen] in plc.toml",
-            ),
-            Self::Commands | Self::Http => Some(
-                "it has no passwords, so it listens only on loopback; reach it from another \
-                 machine through an SSH tunnel",
-            ),
-        }
+        (self == Self::Modbus && !allow_list && !is_loopback(address)).then_some(
+            "Modbus has no passwords, so beyond loopback it needs a list of the clients that may \
+             connect, such as `allow = [\"192.0.2.0/24\"]` under [listen] in plc.toml",
+        )
     }
+}
+
+pub(crate) fn is_loopback(address: SocketAddr) -> bool {
+    address.ip().to_canonical().is_loopback()
 }

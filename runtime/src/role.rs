@@ -1,7 +1,10 @@
 //! What the holder of a token may do.
 
 /// Each role may do all that the ones before it may.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
+#[serde(rename_all = "lowercase")]
 pub enum Role {
     /// Reads.
     Viewer,
@@ -12,6 +15,9 @@ pub enum Role {
 }
 
 impl Role {
+    /// From the lowest to the highest.
+    pub const ALL: [Self; 3] = [Self::Viewer, Self::Operator, Self::Engineer];
+
     /// As the command line and the API spell it.
     pub fn name(self) -> &'static str {
         match self {

@@ -37,6 +37,7 @@ mod step;
 mod systemd;
 mod tags;
 mod test;
+mod token;
 mod unit;
 mod xref;
 
@@ -96,6 +97,8 @@ enum Command {
     Unit(unit::Args),
     /// List the alarms of a running PLC, or acknowledge them
     Alarms(alarms::Args),
+    /// Add, list or revoke the tokens that clients of a PLC need
+    Token(token::Args),
     /// Print the journal of commands, alarms, modes, forces and reloads
     Log(log::Args),
     /// Save the latest scans of a running PLC from its flight recorder
@@ -141,6 +144,7 @@ fn main() -> ExitCode {
         Command::Safe(args) => safe::main(&args),
         Command::Unit(args) => unit::main(&args),
         Command::Alarms(args) => alarms::main(&args),
+        Command::Token(args) => token::main(&args),
         Command::Log(args) => log::main(&args),
         Command::Record(args) => record::main(&args),
         Command::Replay(args) => replay::main(&args),

@@ -1,17 +1,15 @@
 //! `takt send`: a client of the command port.
 
-use std::io::{self, BufRead, BufReader, Read, Write};
-use std::net::{SocketAddr, TcpStream};
+use std::io;
 use std::path::PathBuf;
 use std::thread;
 use std::time::Instant;
 
+use takt_runtime::internal::access::{CommandClient, Credentials, Endpoint};
 use takt_runtime::{Addresses, Listen};
 
-use crate::client::{PATIENCE, RETRY, address};
+use crate::client::{Keys, PATIENCE, RETRY, advised};
 use crate::failure::{Result, count, print};
-
-const LONGEST_REPLY: u64 = 1 << 20;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -19,8 +17,10 @@ pub(crate) struct Args {
     #[arg(required = true, value_name = "MESSAGE", value_parser = one_line)]
     messages: Vec<String>,
     /// The PLC's command port [default: 127.0.0.1:7010]
-    #[arg(long, value_name = "ADDR", value_parser = address)]
-    commands: Option<SocketAddr>,
+    #[arg(long, value_name = "ADDR")]
+    commands: Option<Endpoint>,
+    #[command(flatten)]
+    keys: Keys,
     // Accepted so that a script can give `run` and `send` the same flags.
     #[arg(long = "modbus", hide = true)]
     _modbus: Option<Listen>,
@@ -39,15 +39,18 @@ fn one_line(text: &str) -> Result<String, &'static str> {
 }
 
 pub(crate) fn main(args: &Args) -> Result {
-    let address = args.commands.or(Addresses::default().commands);
+    let address = args.commands.clone().or(Addresses::default().commands.map(Endpoint::from));
     let address = address.ok_or_else(|| "give the PLC's address with --commands".to_owned())?;
-    let mut plc = BufReader::new(connect(address)?);
+    let mut plc = connect(&address, &args.keys.read()?)?;
     let mut refused = 0;
     for (n, message) in args.messages.iter().enumerate() {
-        let reply = exchange(&mut plc, message).map_err(|why| {
+        let reply = plc.ask(message).map_err(|why| {
             let message = message.escape_debug();
             format!("no reply to `{message}` from {address}: {why}; it may or may not have run")
         })?;
+        if let Some(why) = reply.strip_prefix("ERR ").filter(|why| advised(why) != *why) {
+            return Err(advised(why).into());
+        }
         refused += usize::from(is_refusal(&reply));
         let unsent = args.messages.len() - n - 1;
         match print(reply) {
@@ -65,12 +68,13 @@ pub(crate) fn main(args: &Args) -> Result {
     }
 }
 
-fn connect(address: SocketAddr) -> Result<TcpStream> {
+fn connect(address: &Endpoint, with: &Credentials) -> Result<CommandClient> {
     let start = Instant::now();
     loop {
-        match TcpStream::connect_timeout(&address, PATIENCE) {
-            Ok(socket) => return Ok(socket),
+        match CommandClient::connect(address, with, PATIENCE) {
+            Ok(plc) => return Ok(plc),
             Err(why) if why.kind() != io::ErrorKind::ConnectionRefused => {
+                let why = advised(&why.to_string());
                 return Err(format!("cannot connect to {address}: {why}").into());
             }
             Err(_) if start.elapsed() < PATIENCE => thread::sleep(RETRY),
@@ -80,17 +84,6 @@ fn connect(address: SocketAddr) -> Result<TcpStream> {
             }
         }
     }
-}
-
-fn exchange(plc: &mut BufReader<TcpStream>, message: &str) -> io::Result<String> {
-    plc.get_mut().write_all(format!("{message}\n").as_bytes())?;
-    let mut reply = String::new();
-    plc.take(LONGEST_REPLY).read_line(&mut reply)?;
-    let line = reply.strip_suffix('\n').ok_or_else(|| io::Error::other("the connection closed"))?;
-    if line.starts_with("HTTP/") {
-        return Err(io::Error::other("that is an HTTP port, not the command port"));
-    }
-    Ok(line.to_owned())
 }
 
 fn is_refusal(reply: &str) -> bool {

@@ -2,12 +2,15 @@
 
 use std::io;
 use std::net::{SocketAddr, TcpListener};
+use std::sync::Arc;
 
 use rustix::net::{self, AddressFamily, SocketFlags, SocketType};
 
 use super::RunOptions;
+use crate::access::{Door, Gate};
 use crate::field::lines::Lines;
 use crate::field::server;
+use crate::journal::Journal;
 use crate::listen::{Addresses, Listen, Service};
 use crate::{Project, StartError};
 
@@ -22,7 +25,11 @@ pub(super) struct Listeners {
 }
 
 impl Listeners {
-    pub(super) fn bind(project: &Project, options: &RunOptions) -> Result<Self, StartError> {
+    pub(super) fn bind(
+        project: &Project,
+        options: &RunOptions,
+        journal: &Journal,
+    ) -> Result<Self, StartError> {
         let config = project.config();
         let choose = |flag: Option<Listen>, file| flag.map_or(file, Listen::address);
         let commands = choose(options.commands, config.listen.commands);
@@ -33,6 +40,11 @@ impl Listeners {
             project,
         )?;
 
+        let state = options.state.as_deref();
+        let gate = Arc::new(Gate::new(state, journal.clone()));
+        let guarded = |service, address| {
+            Bound::new(service, address, Door::new(service, address, &gate, project, state)?)
+        };
         let bind_modbus = |address| {
             let mut options = config.hosts.limits.clone();
             options.allow.clone_from(&config.allow);
@@ -42,9 +54,9 @@ impl Listeners {
             })
         };
         Ok(Self {
-            commands: commands.map(|address| Bound::new(Service::Commands, address)).transpose()?,
+            commands: commands.map(|address| guarded(Service::Commands, address)).transpose()?,
             modbus: modbus.map(bind_modbus).transpose()?,
-            http: http.map(|address| Bound::new(Service::Http, address)).transpose()?,
+            http: http.map(|address| guarded(Service::Http, address)).transpose()?,
             lines: Lines::open(project)?,
         })
     }
@@ -85,24 +97,25 @@ pub(super) struct Bound {
     service: Service,
     address: SocketAddr,
     socket: TcpListener,
+    door: Door,
 }
 
 impl Bound {
-    fn new(service: Service, address: SocketAddr) -> Result<Self, StartError> {
+    fn new(service: Service, address: SocketAddr, door: Door) -> Result<Self, StartError> {
         let bind = || -> io::Result<Self> {
             let family = if address.is_ipv4() { AddressFamily::INET } else { AddressFamily::INET6 };
             let socket = net::socket_with(family, SocketType::STREAM, SocketFlags::CLOEXEC, None)?;
             net::sockopt::set_socket_reuseaddr(&socket, true)?;
             net::bind(&socket, &address)?;
             let socket = TcpListener::from(socket);
-            Ok(Self { service, address: socket.local_addr()?, socket })
+            Ok(Self { service, address: socket.local_addr()?, socket, door })
         };
         bind().map_err(|error| StartError::socket(service, address, &error))
     }
 
-    pub(super) fn listen(self) -> Result<TcpListener, StartError> {
+    pub(super) fn listen(self) -> Result<(TcpListener, Door), StartError> {
         match net::listen(&self.socket, BACKLOG) {
-            Ok(()) => Ok(self.socket),
+            Ok(()) => Ok((self.socket, self.door)),
             Err(error) => Err(StartError::socket(self.service, self.address, &error.into())),
         }
     }

@@ -118,6 +118,12 @@ impl Plc {
     }
 }
 
+/// How long the latest scan took, for a benchmark that must make no request to learn it.
+pub fn last_scan_duration(plc: &Plc) -> std::time::Duration {
+    let nanoseconds = plc.view.signals.last_duration.load(std::sync::atomic::Ordering::Relaxed);
+    std::time::Duration::from_nanos(nanoseconds)
+}
+
 /// What other threads may see of a running PLC.
 struct View {
     reloader: reload::Reloader,

@@ -1,25 +1,29 @@
 //! The command port: carries lines from TCP clients to the supervisor's thread, and replies back.
 
 mod connection;
+mod lines;
 #[cfg(test)]
 mod tests;
+mod wire;
 
 use std::collections::HashMap;
 use std::io::{self, Write};
-use std::net::{Shutdown, TcpListener, TcpStream};
+use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
+use crate::access::{ACCEPT_RETRY, Door, Pass, Role};
 use crate::supervisor::Client;
 
+/// The limit on connections that have been let in, and again on those that have not yet.
 const MOST_CONNECTIONS: usize = 64;
+/// So that those who only watch cannot keep out those who must act.
+const MOST_VIEWERS: usize = 16;
 /// How long a client that is slow to take its last replies may delay a stop.
 const FLUSH: Duration = Duration::from_millis(500);
-/// The pause after a failed `accept`, which would otherwise spin while descriptors are short.
-const ACCEPT_RETRY: Duration = Duration::from_millis(100);
 
 /// The supervisor's end of the command port.
 pub(crate) struct Port {
@@ -33,6 +37,7 @@ struct Shared {
     requests: Sender<(Client, String)>,
     state: Mutex<State>,
     changed: Condvar,
+    door: Door,
 }
 
 #[derive(Default)]
@@ -47,15 +52,19 @@ struct State {
     callbacks: HashMap<Client, Box<dyn FnOnce(Client, String) + Send>>,
     /// Who each client is, for the journal.
     names: HashMap<Client, String>,
+    /// The TCP clients that have been let in.
+    roles: HashMap<Client, Role>,
 }
 
 impl Port {
     /// Serves `listener`, if there is one. While `held`, TCP clients wait and only [`Self::ask`]
     /// is served.
-    pub(crate) fn start(listener: Option<TcpListener>, held: bool) -> io::Result<Self> {
+    pub(crate) fn start(listener: Option<(TcpListener, Door)>, held: bool) -> io::Result<Self> {
+        let (listener, door) = listener.unzip();
+        let door = door.unwrap_or_default();
         let (sender, requests) = unbounded();
         let state = Mutex::new(State { held, ..State::default() });
-        let shared = Arc::new(Shared { requests: sender, state, changed: Condvar::new() });
+        let shared = Arc::new(Shared { requests: sender, state, changed: Condvar::new(), door });
         let mut acceptor = None;
         if let Some(listener) = listener {
             let (handle, shared) = (listener.try_clone()?, Arc::clone(&shared));
@@ -174,10 +183,42 @@ impl Shared {
         Some((client, replies))
     }
 
+    /// Counts a TCP client among those that have been let in, if there is room.
+    fn seat(&self, client: Client, pass: &Pass, peer: SocketAddr) -> Result<(), String> {
+        let mut state = self.state();
+        state.roles.remove(&client);
+        let viewers = state.roles.values().filter(|it| **it == Role::Viewer).count();
+        let limit = match pass.role() {
+            _ if state.roles.len() >= MOST_CONNECTIONS => MOST_CONNECTIONS.to_string(),
+            Role::Viewer if viewers >= MOST_VIEWERS => format!("{MOST_VIEWERS} for viewers"),
+            role => {
+                state.roles.insert(client, role);
+                state.names.insert(client, pass.who("tcp", peer));
+                return Ok(());
+            }
+        };
+        drop(state);
+        let why = format!("too many connections: the limit is {limit}");
+        tracing::warn!("the command port turned a client away: {why}");
+        Err(why)
+    }
+
+    /// Keeps a new connection. Of too many that have not been let in, the oldest has to go.
+    fn keep(&self, client: Client, socket: Arc<TcpStream>) {
+        let State { sockets, roles, .. } = &mut *self.state();
+        sockets.insert(client, socket);
+        let strangers = sockets.keys().copied().filter(|it| !roles.contains_key(it));
+        let oldest = strangers.clone().min().filter(|_| strangers.count() > MOST_CONNECTIONS);
+        if let Some(socket) = oldest.and_then(|it| sockets.remove(&it)) {
+            let _ = socket.shutdown(Shutdown::Both);
+        }
+    }
+
     fn leave(&self, client: Client) {
         let mut state = self.state();
         state.routes.remove(&client);
         state.sockets.remove(&client);
+        state.roles.remove(&client);
         state.names.remove(&client);
         self.changed.notify_all();
     }
@@ -187,7 +228,7 @@ fn accept(listener: &TcpListener, shared: &Arc<Shared>) {
     drop(shared.changed.wait_while(shared.state(), |state| state.held && !state.stopped));
     while !shared.state().stopped {
         match listener.accept() {
-            Ok((socket, _)) => admit(socket, shared),
+            Ok((socket, peer)) => admit(socket, peer, shared),
             Err(_) if shared.state().stopped => {}
             Err(error) => {
                 tracing::warn!("the command port could not accept a connection: {error}");
@@ -197,21 +238,21 @@ fn accept(listener: &TcpListener, shared: &Arc<Shared>) {
     }
 }
 
-fn admit(mut socket: TcpStream, shared: &Arc<Shared>) {
-    if shared.state().sockets.len() >= MOST_CONNECTIONS {
-        let why = format!("too many connections: the limit is {MOST_CONNECTIONS}");
-        tracing::warn!("the command port turned a client away: {why}");
-        let _ = socket.write_all(format!("ERR {why}\n").as_bytes());
-        return;
-    }
+fn admit(mut socket: TcpStream, peer: SocketAddr, shared: &Arc<Shared>) {
     let Some((client, replies)) = shared.join() else { return };
-    let who = socket.peer_addr().map_or("tcp".into(), |peer| format!("tcp {peer}"));
-    shared.state().names.insert(client, who);
+    // With nothing to prove, clients get their places in the order in which they came.
+    if shared.door.tls.is_none()
+        && let Ok(pass) = shared.door.gate.admit(None)
+        && let Err(why) = shared.seat(client, &pass, peer)
+    {
+        let _ = socket.write_all(format!("ERR {why}\n").as_bytes());
+        return shared.leave(client);
+    }
     let socket = Arc::new(socket);
-    shared.state().sockets.insert(client, Arc::clone(&socket));
+    shared.keep(client, Arc::clone(&socket));
     let own = Arc::clone(shared);
     let spawned = thread::Builder::new().name("command-client".into()).spawn(move || {
-        if let Err(error) = connection::serve(&socket, client, replies, &own) {
+        if let Err(error) = connection::serve(&socket, peer, client, replies, &own) {
             tracing::warn!("the command port could not serve a client: {error}");
         }
         own.leave(client);

@@ -12,7 +12,7 @@ const PATIENCE: Duration = Duration::from_secs(30);
 fn start(held: bool) -> (Port, SocketAddr) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap();
-    (Port::start(Some(listener), held).unwrap(), address)
+    (Port::start(Some((listener, Default::default())), held).unwrap(), address)
 }
 
 fn connect(address: SocketAddr, bytes: &[u8]) -> TcpStream {

@@ -12,7 +12,7 @@ use super::hosts::Hosts;
 use super::points::{self, Binding};
 use crate::listen::{Addresses, Listen, Service};
 use crate::settings::{Item, Table};
-use crate::{alarms, clock, codes, recorder};
+use crate::{access, alarms, clock, codes, recorder};
 
 pub(super) const KEYS: &[&str] = &[
     "format",
@@ -31,6 +31,8 @@ pub(super) const KEYS: &[&str] = &[
     "recorder",
 ];
 
+const LISTEN_KEYS: &[&str] = &["commands", "modbus", "modbus_rtu", "http", "allow", "names", "tls"];
+
 const FORMAT: u32 = 1;
 const PERIODS: RangeInclusive<Duration> = Duration::from_micros(10)..=Duration::from_hours(24);
 const INTERVALS: RangeInclusive<Duration> = Duration::from_millis(250)..=Duration::from_hours(24);
@@ -47,6 +49,9 @@ pub(crate) struct Config {
     pub(crate) retain_interval: Duration,
     pub(crate) listen: Addresses,
     pub(crate) allow: Vec<Network>,
+    /// The host names by which the HTTP API may be addressed.
+    pub(crate) names: Vec<String>,
+    pub(crate) tls: Option<access::Tls>,
     /// The tags whose changes are logged.
     pub(crate) logged: Vec<Tag>,
     /// What Modbus clients see, and whether they may write it.
@@ -86,6 +91,8 @@ impl Default for Config {
             retain_interval: Duration::from_secs(30),
             listen: Addresses::default(),
             allow: Vec::new(),
+            names: Vec::new(),
+            tls: None,
             logged: Vec::new(),
             served: Vec::new(),
             serves_locations: true,
@@ -113,7 +120,7 @@ impl Config {
         if let Some(table) = section("realtime", &["priority", "cpu", "spin", "required"]) {
             config.realtime(table, tags.map(Program::period));
         }
-        let listen = section("listen", &["commands", "modbus", "modbus_rtu", "http", "allow"]);
+        let listen = section("listen", LISTEN_KEYS);
         if let Some(table) = listen {
             config.listen(table);
         }
@@ -182,6 +189,9 @@ impl Config {
     fn listen(&mut self, table: Table<'_>) {
         let allow = table.get("allow").map(Item::list).unwrap_or_default();
         self.allow = allow.iter().filter_map(|item| item.parse(str::parse::<Network>)).collect();
+        let names = table.get("names").map(Item::list).unwrap_or_default();
+        self.names = names.iter().filter_map(|item| item.parse(access::host_name)).collect();
+        self.tls = table.get("tls").and_then(access::Tls::read);
         let Addresses { commands, modbus, http } = &mut self.listen;
         let all = [(Service::Commands, commands), (Service::Modbus, modbus), (Service::Http, http)];
         for (service, address) in all {

@@ -4,7 +4,7 @@ use std::fmt;
 
 /// The longest line, without its ending.
 pub(crate) const MOST_BYTES: usize = 1024;
-const LONGEST_ID: usize = 64;
+pub(crate) const LONGEST_ID: usize = 64;
 /// How much of an over-long line is kept to show in the log.
 const EXCERPT: usize = 40;
 
@@ -12,6 +12,8 @@ const EXCERPT: usize = 40;
 pub(super) struct Line {
     pub(super) id: Option<String>,
     pub(super) request: String,
+    /// Who sent it.
+    pub(super) who: String,
     /// Why the line cannot be a request at all.
     pub(super) flaw: Option<String>,
     /// Why it must fail, if its unit was aborted while it waited behind its client's others.
@@ -20,6 +22,8 @@ pub(super) struct Line {
 
 impl Line {
     pub(super) fn parse(text: &str) -> Self {
+        // A token that is sent here by mistake must not reach the log or the journal.
+        let text = crate::access::conceal(text);
         // Windows tools put a byte-order mark before the first line that they send.
         let trimmed = text.trim_start_matches('\u{feff}').trim();
         let (id, request) = match trimmed.strip_prefix('@') {
@@ -29,12 +33,10 @@ impl Line {
             }
             None => (None, trimmed),
         };
-        let usable = |id: &&str| {
-            (1..=LONGEST_ID).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_graphic())
-        };
         let mut line = Self {
-            id: id.filter(usable).map(str::to_owned),
+            id: id.filter(|id| is_id(id)).map(str::to_owned),
             request: request.into(),
+            who: String::new(),
             flaw: None,
             cancelled: None,
         };
@@ -58,6 +60,10 @@ impl Line {
     pub(super) fn addressed(&self, reply: &str) -> String {
         self.id.as_ref().map_or_else(|| reply.to_owned(), |id| format!("@{id} {reply}"))
     }
+}
+
+pub(crate) fn is_id(id: &str) -> bool {
+    (1..=LONGEST_ID).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_graphic())
 }
 
 /// For the log, with control characters escaped.

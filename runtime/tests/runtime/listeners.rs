@@ -146,7 +146,8 @@ fn a_port_in_use_is_named_with_its_listener_flag_and_key() {
 #[test]
 fn a_flag_cannot_open_a_listener_beyond_loopback() {
     let everywhere = Some("0.0.0.0:0".parse().unwrap());
-    assert!(refusal(|options| options.http = everywhere).contains("only on loopback"));
+    assert!(refusal(|options| options.http = everywhere).contains("it needs tokens"));
+    assert!(refusal(|options| options.commands = everywhere).contains("it needs tokens"));
     assert!(refusal(|options| options.modbus = everywhere).contains("`allow = ["));
 }
 

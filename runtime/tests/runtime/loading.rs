@@ -71,7 +71,7 @@ fn each_bad_setting_is_named_at_its_place() {
         ("realtime = { priority = 0, required = true }", "T0310 <true> real-time scheduling is"),
         ("listen.http = '127.0.0.1'", "T0306 <'127.0.0.1'> `127.0.0.1` is not an address"),
         ("listen.http = 70000", "T0306 <70000> `70000` is not an address"),
-        ("listen.commands = '0.0.0.0:1'", "T0306 <'0.0.0.0:1'> the command port cannot listen"),
+        ("listen.names = ['http://plc']", "T0306 <'http://plc'> give a host name"),
         ("listen.modbus = '0.0.0.0:1'", "T0306 <'0.0.0.0:1'> the Modbus server cannot listen"),
         ("listen.allow = ['plant']", "T0306 <'plant'> `plant` is not an IP address"),
         ("log.tags = ['A', 'Nope']", "T0102 <Nope>"),

@@ -1,0 +1,181 @@
+//! The other side of the door: where a client finds a PLC, what it shows, and a client of the
+//! command port.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
+use std::path::Path;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::Duration;
+use std::{env, fmt};
+
+use rustls::pki_types::{CertificateDer, DnsName, ServerName};
+use rustls::{ClientConfig, ClientConnection, RootCertStore, StreamOwned};
+
+use super::tls::certificates;
+use super::tokens::read_small;
+use crate::Listen;
+
+const LONGEST_REPLY: u64 = 1 << 20;
+const LONGEST_TOKEN: usize = 200;
+
+/// Where a PLC listens. A certificate may know it only by name.
+#[derive(Clone)]
+pub struct Endpoint {
+    host: String,
+    port: u16,
+}
+
+impl From<SocketAddr> for Endpoint {
+    fn from(address: SocketAddr) -> Self {
+        Self { host: address.ip().to_string(), port: address.port() }
+    }
+}
+
+impl FromStr for Endpoint {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let named = text.trim().rsplit_once(':').filter(|it| DnsName::try_from(it.0).is_ok());
+        let named = named.and_then(|it| Some(Self { host: it.0.into(), port: it.1.parse().ok()? }));
+        match text.parse() {
+            Ok(Listen::On(address)) => Ok(address.into()),
+            _ => named.ok_or("give the address that the PLC listens on, as HOST:PORT or PORT"),
+        }
+    }
+}
+
+impl fmt::Display for Endpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.host.contains(':') {
+            true => write!(f, "[{}]:{}", self.host, self.port),
+            false => write!(f, "{}:{}", self.host, self.port),
+        }
+    }
+}
+
+/// A client's token, and whom it trusts. It has no `Debug`, so that it cannot be logged.
+#[derive(Default)]
+pub struct Credentials {
+    /// Printable ASCII, and so fit for a header or a line.
+    pub token: Option<String>,
+    /// With these the client speaks TLS.
+    pub roots: Option<Vec<CertificateDer<'static>>>,
+}
+
+impl Credentials {
+    /// Reads the files, or else follows `TAKT_TOKEN` and `TAKT_CA`. An error repeats no token.
+    pub fn find(token_file: Option<&Path>, ca: Option<&Path>) -> Result<Self, String> {
+        let variable = |name| env::var_os(name).filter(|it| !it.is_empty());
+        let token = match token_file {
+            Some(path) => {
+                let name = format!("`{}`", super::conceal(&path.to_string_lossy()));
+                let bytes = read_small(path).map_err(|why| format!("cannot read {name}: {why}"))?;
+                Some(plain_token(&bytes, &name)?)
+            }
+            None => variable("TAKT_TOKEN")
+                .map(|it| plain_token(it.as_encoded_bytes(), "TAKT_TOKEN"))
+                .transpose()?,
+        };
+        let ca = ca.map(Path::to_owned).or_else(|| variable("TAKT_CA").map(Into::into));
+        Ok(Self { token, roots: ca.as_deref().map(certificates).transpose()? })
+    }
+}
+
+fn plain_token(bytes: &[u8], source: &str) -> Result<String, String> {
+    let bytes = bytes.trim_ascii();
+    if (1..=LONGEST_TOKEN).contains(&bytes.len()) && bytes.iter().all(u8::is_ascii_graphic) {
+        return Ok(String::from_utf8_lossy(bytes).into_owned());
+    }
+    Err(format!("{source} must hold one token as `takt token add` prints it, in ASCII or UTF-8"))
+}
+
+trait Stream: Read + Write + Send {}
+
+impl<T: Read + Write + Send> Stream for T {}
+
+/// One connection to a command port.
+pub struct CommandClient(BufReader<Box<dyn Stream>>);
+
+impl CommandClient {
+    /// Connects within `patience`, and signs in if there is a token. A token that is refused gives
+    /// `PermissionDenied`. After any error here, no command has been sent.
+    pub fn connect(to: &Endpoint, with: &Credentials, patience: Duration) -> io::Result<Self> {
+        let mut socket = Err(io::Error::other("the name has no address"));
+        for address in (to.host.as_str(), to.port).to_socket_addrs()? {
+            socket = socket.or_else(|_| TcpStream::connect_timeout(&address, patience));
+        }
+        let socket = socket?;
+        super::tend(&socket)?;
+        let mut client = Self(BufReader::new(match &with.roots {
+            Some(roots) => Box::new(secure(socket, &to.host, roots)?) as Box<dyn Stream>,
+            None => Box::new(socket),
+        }));
+        if let Some(token) = &with.token {
+            let reply = client.ask(&format!("!token {token}"))?;
+            if !reply.starts_with("OK") {
+                let why = super::conceal(reply.strip_prefix("ERR ").unwrap_or(&reply));
+                let why = why.replace(char::is_control, " ");
+                return Err(io::Error::new(io::ErrorKind::PermissionDenied, why));
+            }
+        }
+        Ok(client)
+    }
+
+    /// Sends one line and waits for its reply, however long the command takes.
+    pub fn ask(&mut self, request: &str) -> io::Result<String> {
+        self.send(request)?;
+        self.receive()
+    }
+
+    /// Sends one line. Requests with ids may be sent together, and are answered as they end.
+    pub fn send(&mut self, request: &str) -> io::Result<()> {
+        if request.contains(['\r', '\n']) {
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, "a request is one line"));
+        }
+        self.0.get_mut().write_all(format!("{request}\n").as_bytes())?;
+        self.0.get_mut().flush()
+    }
+
+    /// Waits for the next reply.
+    pub fn receive(&mut self) -> io::Result<String> {
+        let mut reply = String::new();
+        self.0.by_ref().take(LONGEST_REPLY).read_line(&mut reply)?;
+        match reply.strip_suffix('\n') {
+            None => Err(io::Error::other("the connection closed")),
+            Some(line) if line.starts_with("HTTP/") => {
+                Err(io::Error::other("that is an HTTP port, not the command port"))
+            }
+            Some(line) => Ok(line.to_owned()),
+        }
+    }
+}
+
+fn secure(
+    mut socket: TcpStream,
+    host: &str,
+    roots: &[CertificateDer<'static>],
+) -> io::Result<impl Stream + use<>> {
+    let mut store = RootCertStore::empty();
+    store.add_parsable_certificates(roots.iter().cloned());
+    let provider = Arc::new(rustls::crypto::ring::default_provider());
+    let config =
+        ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
+    let config = config.map_err(io::Error::other)?.with_root_certificates(store);
+    let name = ServerName::try_from(host.to_owned()).map_err(io::Error::other)?;
+    let tls = ClientConnection::new(Arc::new(config.with_no_client_auth()), name);
+    let mut tls = tls.map_err(io::Error::other)?;
+    tls.complete_io(&mut socket).map_err(|why| io::Error::other(tls_failure(&why)))?;
+    Ok(StreamOwned::new(tls, socket))
+}
+
+/// Why a TLS handshake failed, with the usual cure.
+pub fn tls_failure(why: &dyn fmt::Display) -> String {
+    let why = why.to_string();
+    let cure = match () {
+        () if why.contains("CaUsedAsEndEntity") => "make the certificate with CA:FALSE",
+        () if why.contains("certificate") => "check --ca or TAKT_CA, and the name or address",
+        () => "if this port has no TLS, leave out --ca and TAKT_CA",
+    };
+    format!("TLS failed: {why}; {cure}")
+}
