@@ -6,6 +6,7 @@ import { status } from "../lib/status.js";
 import { together } from "../lib/widgets.js";
 import { trail, tree } from "./ladder/bodies.js";
 import { ladderLink } from "./ladder/links.js";
+import { subjectOf } from "./ladder/rung.js";
 import { createSide } from "./ladder/side.js";
 import { Viewport } from "./ladder/viewport.js";
 import { hideWhy, showWhy } from "./ladder/why.js";
@@ -100,10 +101,7 @@ export function mount(root, params) {
 
   /** @param {Event} event On a name, a coil or a block of the drawing. */
   function activate({ target }) {
-    if (!(target instanceof Element)) return;
-    const part = target.closest("[data-tag], [data-coil], [data-instance]");
-    if (!(part instanceof SVGElement)) return;
-    const { tag, coil, instance } = part.dataset;
+    const { tag, coil, instance } = subjectOf(target);
     if (coil) {
       showWhy({ tag: coil });
     } else if (instance) {

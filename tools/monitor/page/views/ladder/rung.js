@@ -18,6 +18,32 @@ export function heightOf(body, heading) {
   return heading.height + (body.language === "st" ? 0 : HEADING + FOOT);
 }
 
+/**
+ * Puts a part of a drawing within reach of the keyboard.
+ * @param {SVGElement} part
+ * @param {string | null} label For a part with no text.
+ */
+function offer(part, label) {
+  part.tabIndex = 0;
+  part.role = "button";
+  part.ariaLabel = label;
+}
+
+/**
+ * What a press on a part of a drawing asks about.
+ * @param {EventTarget | null} target
+ * @returns {{tag?: string, coil?: string, instance?: string}}
+ */
+export function subjectOf(target) {
+  if (!(target instanceof SVGElement)) return {};
+  /** @type {(selector: string) => DOMStringMap} */
+  const around = (selector) =>
+    /** @type {SVGElement | null} */ (target.closest(selector))?.dataset ?? {};
+  if (target.matches("tspan[data-tag]")) return { tag: target.dataset.tag };
+  const { coil, instance } = around("[data-coil], [data-instance]");
+  return coil || instance ? { coil, instance } : { tag: around("[data-tag]").tag };
+}
+
 export class Rung {
   /** @type {{lit: SVGElement[], values: SVGElement[], tags: SVGElement[]} | null} */
   #parts = null;
@@ -59,12 +85,12 @@ export class Rung {
     /** @param {string} selector */
     const all = (selector) => /** @type {SVGElement[]} */ ([...drawing.querySelectorAll(selector)]);
     this.#parts = { lit: all("[data-p]"), values: all("[data-v]"), tags: all("[data-tag]") };
-    for (const control of all("[data-tag], [data-coil], [data-instance]")) {
-      const { coil, instance } = control.dataset;
-      control.setAttribute("tabindex", "0");
-      if (coil) control.setAttribute("aria-label", `Explain ${coil}`);
-      else if (instance) control.setAttribute("aria-label", `Open ${instance}`);
-      else control.setAttribute("role", "button");
+    for (const name of all("tspan[data-tag]")) offer(name, null);
+    for (const coil of all("[data-coil] > .coil")) {
+      offer(coil, `Explain ${coil.parentElement?.dataset.coil}`);
+    }
+    for (const block of all("[data-instance] > .box")) {
+      offer(block, `Open ${block.parentElement?.dataset.instance}`);
     }
     this.element.append(drawing);
   }
