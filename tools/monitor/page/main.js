@@ -37,7 +37,7 @@ onStatus((plc) => {
 
 onLink((link) => {
   document.body.dataset.link = link;
-  view.inert = link === "lost";
+  view.inert = part("banners").inert = link === "lost";
   withdrawQuestions();
   if (link === "locked") {
     audience = null;

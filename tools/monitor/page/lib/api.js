@@ -6,6 +6,8 @@
 const TOKEN = "takt.token";
 const READ_TIMEOUT = 10_000;
 const RETRY = 1000;
+/** A poll may fail this often in a row, as across a reload, before its view counts as stale. */
+const TOLERATED = 2;
 
 /** A request that failed, with a message that is fit to show. */
 export class ApiError extends Error {
@@ -109,6 +111,14 @@ async function request(url, options) {
   return answer;
 }
 
+/** @type {Map<unknown, string>} */
+const failing = new Map();
+
+/** Why a poll keeps failing, if one does. */
+export function pollFailure() {
+  return [...failing.values()].at(0);
+}
+
 /**
  * Runs `action` now, and again `milliseconds` after each run ends. It rests while the tab is
  * hidden, and slows down while requests fail.
@@ -118,6 +128,7 @@ async function request(url, options) {
  */
 export function poll(action, milliseconds) {
   let stopped = false;
+  let failures = 0;
   const run = async () => {
     if (stopped) return;
     if (document.hidden) {
@@ -127,14 +138,21 @@ export function poll(action, milliseconds) {
     let pause = milliseconds;
     try {
       await action();
+      failures = 0;
+      failing.delete(run);
     } catch (error) {
       pause = Math.max(pause, RETRY);
       if (!(error instanceof ApiError)) reportError(error);
+      const why = error instanceof Error ? error.message : String(error);
+      // An outage has a banner of its own.
+      const isOutage = error instanceof ApiError && error.status === 0;
+      if (!isOutage && ++failures > TOLERATED && !stopped) failing.set(run, why);
     }
     setTimeout(run, pause);
   };
   queueMicrotask(run);
   return () => {
     stopped = true;
+    failing.delete(run);
   };
 }

@@ -18,12 +18,13 @@ const NOTICE_TIME = 4000;
  * @returns {Promise<void>} Settles when the dialog closes.
  */
 export function ask({ title, body, verb, run, tone = "primary" }) {
+  const dialog = el("dialog", { class: "question", "aria-label": title });
   const problem = el("p", { class: "problem", role: "alert" });
   const cancel = el("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
   const accept = el("button", { type: "submit", class: tone }, verb);
   const buttons = el("div", { class: "buttons" }, cancel, accept);
   const form = el("form", {}, el("h2", {}, title), body, problem, buttons);
-  const dialog = el("dialog", { class: "question", "aria-label": title }, form);
+  dialog.append(form);
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     accept.disabled = true;
@@ -62,9 +63,9 @@ export function withdrawQuestions() {
  * @param {boolean} [failed]
  */
 export function notify(text, failed = false) {
-  const notice = el(
-    "div",
-    { class: failed ? "notice failed" : "notice", role: failed ? "alert" : "status" },
+  const notice = el("div", { class: "notice", role: failed ? "alert" : "status" });
+  notice.classList.toggle("failed", failed);
+  notice.append(
     el("span", {}, failed && el("strong", {}, "Failed: "), text),
     el("button", { class: "quiet", onclick: () => notice.remove() }, "Dismiss"),
   );

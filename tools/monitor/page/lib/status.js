@@ -7,6 +7,7 @@ import { ApiError, get, poll } from "./api.js";
 /** @typedef {"connecting" | "live" | "lost" | "locked"} Link `locked` wants a token. */
 
 const PERIOD = 250;
+const RETRY = 1000;
 /** A pulled cable gives no error, only silence. */
 const TIMEOUT = 3000;
 const ROLES = ["viewer", "operator", "engineer"];
@@ -75,8 +76,9 @@ export async function refresh() {
 }
 
 export function watchStatus() {
+  let due = 0;
   poll(async () => {
-    if (link === "locked") return;
-    if ((await refresh()) === "lost") throw new ApiError(0, "The connection is lost.");
+    if (link === "locked" || performance.now() < due) return;
+    if ((await refresh()) === "lost") due = performance.now() + RETRY;
   }, PERIOD);
 }

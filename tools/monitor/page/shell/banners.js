@@ -1,5 +1,6 @@
 // What nobody may overlook, in any view: a lost connection, a fault, a stop and forces.
 
+import { pollFailure } from "../lib/api.js";
 import { el, fill, redraw } from "../lib/dom.js";
 import { clock, plural } from "../lib/format.js";
 import { icon } from "../lib/icons.js";
@@ -9,9 +10,15 @@ import { askToRelease } from "../lib/writes.js";
 
 /** @param {HTMLElement} root */
 export function mountBanners(root) {
-  const [mode, forces] = [el("div"), el("div")];
-  fill(root, mode, forces);
+  const [mode, forces, stale] = [el("div"), el("div"), el("div")];
+  fill(root, mode, forces, stale);
   onStatus((plc) => {
+    const why = pollFailure();
+    redraw(
+      stale,
+      why,
+      () => why && banner("warn", "This view is not live", el("span", { class: "grow" }, why)),
+    );
     redraw(mode, [plc.mode, plc.fault], () => plc.mode !== "run" && modeBanner(plc.fault));
     redraw(forces, [plc.forces, plc.role], () => plc.forces.length > 0 && forceBanner(plc.forces));
   });

@@ -25,7 +25,7 @@ export function mountHeader(root) {
   fill(root, brand, name, state, urgent, pulse, controls, themeButton());
 
   onStatus((plc) => {
-    document.title = `${plc.name}: ${plc.mode.toUpperCase()} · takt`;
+    document.title = `${plc.name} · takt`;
     setText(name, plc.name);
     setText(pulse, `${duration(plc.period_ns)} period · scan ${count(plc.scans)}`);
     redraw(state, [plc.mode, plc.simulated], () => [

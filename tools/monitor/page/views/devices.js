@@ -9,6 +9,8 @@ import { badge, card, facts } from "../lib/widgets.js";
 
 const SAMPLES = 120;
 const HEIGHT = 40;
+const SIMULATED = "The simulated plant stands in for the devices, so none is polled.";
+const NONE = "This PLC has no devices. They are declared under [devices] in plc.toml.";
 
 /** @param {HTMLElement} root */
 export function mount(root) {
@@ -20,7 +22,7 @@ export function mount(root) {
     show(plc.devices);
     cards.hidden = plc.devices.length === 0;
     none.hidden = !cards.hidden;
-    setText(none, "This PLC polls no devices. They are declared under [devices] in plc.toml.");
+    setText(none, plc.simulated ? SIMULATED : NONE);
   });
 }
 

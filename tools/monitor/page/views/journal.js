@@ -12,10 +12,10 @@ import { table } from "../lib/widgets.js";
  * @property {number} time_ms
  * @property {string} kind
  * @property {string} text
- * @property {string} [who]
- * @property {string} [id]
- * @property {string} [request]
- * @property {string} [reply]
+ * @property {string} who
+ * @property {string} id
+ * @property {string} request
+ * @property {string} reply
  */
 
 const PAGE = 100;
@@ -41,7 +41,8 @@ export function mount(root, params) {
   const newest = el("a", { class: "button", href: address("#/journal", { kind }) }, "Newest");
   const older = el("a", { class: "button", hidden: true }, "Older");
   const list = table({ Time: "fit", Kind: "fit", Event: "", Who: "fit" });
-  const tools = [el("div", { class: "segments" }, kinds), el("span", { class: "grow" })];
+  const damage = el("span", { class: "problem" });
+  const tools = [el("div", { class: "segments" }, kinds), el("span", { class: "grow" }), damage];
   const header = el("header", {}, tools, before !== null && newest, older);
   fill(
     root,
@@ -50,13 +51,16 @@ export function mount(root, params) {
 
   const show = keyed(list.body, (/** @type {Entry} */ it) => `${it.position} ${it.time_ms}`, row);
   const stop = poll(async () => {
-    /** @type {{entries: Entry[]}} */
-    const { entries } = await get("/api/journal", { kind, before, limit: PAGE }).catch((error) => {
-      setText(list.note, explain(error));
-      throw error;
-    });
+    /** @type {{entries: Entry[], damaged: number}} */
+    const { entries, damaged } = await get("/api/journal", { kind, before, limit: PAGE }).catch(
+      (error) => {
+        setText(list.note, explain(error));
+        throw error;
+      },
+    );
     show(entries.toReversed());
     setText(list.note, "The journal has no such entries.");
+    setText(damage, damaged > 0 ? `Left out as damaged: ${damaged}` : "");
     older.hidden = entries.length < PAGE;
     older.href = address("#/journal", { kind, before: entries[0]?.position });
     if (before !== null) stop();

@@ -20,22 +20,26 @@ const STATES = {
   interrupted: ["alarm", "A command was cut short. Check the machine, then reset."],
 };
 
-export function unitCards() {
-  const element = el("div", { class: "units" });
-  const show = keyed(element, (/** @type {Unit} */ it) => it.name, unitCard);
-  return { element, stop: onStatus((plc) => show(plc.units)) };
+export function unitsCard() {
+  const rows = el("div", { class: "units" });
+  const show = keyed(rows, (/** @type {Unit} */ it) => it.name, unitRow);
+  return { element: card("Units", [], rows), stop: onStatus((plc) => show(plc.units)) };
 }
 
 /** @param {Unit} first */
-function unitCard({ name }) {
+function unitRow({ name }) {
   const [state, queue] = [el("span"), el("span", { class: "muted" })];
   const [work, controls] = [el("div", { class: "work" }), el("span", { class: "buttons" })];
   const elapsed = el("span", { class: "elapsed" });
   // It is drawn once, and so stays under the finger while the steps go by.
-  const why = el("button", { onclick: () => showWhy({ unit: name }) }, "Why is it waiting?");
-  const footer = el("footer", { class: "toolbar" }, controls, why);
-  const element = card(name, [queue, state], work, footer);
-  element.ariaLabel = `Unit ${name}`;
+  const why = el(
+    "button",
+    { class: "why-waiting", onclick: () => showWhy({ unit: name }) },
+    "Why is it waiting?",
+  );
+  const title = el("div", { class: "title" }, el("h3", { class: "one-line" }, name), state, queue);
+  const attributes = { class: "unit", role: "group", "aria-label": `Unit ${name}` };
+  const element = el("div", attributes, title, work, why, controls);
 
   /** @param {Unit} unit */
   const update = (unit) => {
@@ -84,6 +88,11 @@ function progress({ request, command, step, steps, text }, elapsed) {
       el("span", { class: "muted" }, `step ${step} of ${steps}`),
     ),
     el("progress", { max: steps, value: step - 0.5, "aria-hidden": "true" }),
-    el("div", { class: "line" }, el("code", { class: "grow step", title: text }, text), elapsed),
+    el(
+      "div",
+      { class: "line" },
+      el("code", { class: "grow one-line", title: text }, text),
+      elapsed,
+    ),
   ];
 }

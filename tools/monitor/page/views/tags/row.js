@@ -5,6 +5,7 @@ import { el, redraw } from "../../lib/dom.js";
 import { icon } from "../../lib/icons.js";
 import { action, badge } from "../../lib/widgets.js";
 import { askToForce, askToRelease, askToSet } from "../../lib/writes.js";
+import { ladderLink } from "../ladder/links.js";
 import { showWhy } from "../ladder/why.js";
 
 /** @typedef {import("../../lib/types.js").Reading} Reading */
@@ -38,12 +39,13 @@ export function tagRow(tag, catalogue) {
     ];
   };
 
+  const uses = el("a", { href: ladderLink({ tag: name }), title: "Where it is used" }, name);
   const [value, tools] = [el("td", { class: "value mono" }), el("td", { class: "fit tools" })];
   const element = el(
     "tr",
     {},
     el("td", { class: "star" }, star),
-    el("td", { class: "mono" }, name),
+    el("td", { class: "name mono" }, catalogue.isPlant ? name : uses),
     el("td", { class: "type muted" }, tag.type),
     value,
     tools,
