@@ -19,3 +19,6 @@ pub const CONFLICT: Code = Code("T0310");
 
 pub(crate) const IGNORED_FILE: Code = Code("W0301");
 pub(crate) const NOT_SIMULATED: Code = Code("W0302");
+pub(crate) const NO_PICTURE: Code = Code("W0303");
+pub(crate) const LEFT_OUT: Code = Code("W0304");
+pub(crate) const BAD_BINDING: Code = Code("W0305");

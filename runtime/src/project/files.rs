@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use takt_ladder::{Diagnostic, FileId, Sources, nearest, read_text};
 
-use crate::codes;
+use crate::{codes, mimic};
 
 const SETTINGS: &str = "plc.toml";
 const COMMANDS: &str = "commands.toml";
@@ -23,6 +23,7 @@ pub(super) struct Files {
     /// Whether all the logic was read. Compiling a part would report the rest's tags as unknown.
     pub(super) whole: bool,
     pub(super) plant: Option<PathBuf>,
+    pub(super) mimic: Option<PathBuf>,
     /// Whether to compile the logic so that its coils note that they have come on.
     pub(super) probe_coils: bool,
 }
@@ -97,6 +98,16 @@ impl Reader<'_> {
                 Diagnostic::unplaced(codes::IGNORED_FILE, format!("`{prefix}{other}` is not read"));
             self.diagnostics.push(problem.help(format!("commands go in `{COMMANDS}`")));
         }
+        let picture = texts.iter().find(|it| {
+            let name = it.to_lowercase();
+            matches!(name.strip_prefix(mimic::FILE), Some("" | ".svg" | ".txt" | "z"))
+        });
+        if let Some(other) = picture.filter(|_| !has(mimic::FILE)) {
+            let problem =
+                Diagnostic::unplaced(codes::IGNORED_FILE, format!("`{prefix}{other}` is not read"));
+            self.diagnostics
+                .push(problem.help(format!("a mimic is plain SVG in `{}`", mimic::FILE)));
+        }
 
         let mut read =
             |name: &OsStr| self.file(&folder.join(name), format!("{prefix}{}", printable(name)));
@@ -118,6 +129,7 @@ impl Reader<'_> {
             whole: settings.is_some() && !logic.is_empty() && logic.iter().all(Option::is_some),
             logic: logic.into_iter().flatten().collect(),
             plant: Some(folder.join("plant")).filter(|plant| plant.is_dir()),
+            mimic: has(mimic::FILE).then(|| folder.join(mimic::FILE)),
             probe_coils: false,
         })
     }

@@ -22,6 +22,7 @@ use std::time::SystemTime;
 use takt_ladder::{Code, Diagnostic, FileId, Program, Sources, Wiring, compile};
 
 use crate::commands::Commands;
+use crate::mimic::Mimic;
 use crate::{codes, settings};
 pub(crate) use config::{Config, Realtime, duration, plain_name};
 pub(crate) use devices::{Device, Settings, Signal};
@@ -47,6 +48,7 @@ struct Parts {
     config: Config,
     commands: Commands,
     plant: Option<(Project, Harness)>,
+    mimic: Option<Mimic>,
 }
 
 /// What [`Project::load`] found.
@@ -96,6 +98,12 @@ impl Project {
             parts.plant = plant.map(|plant| Self(Arc::new(plant))).map(|plant| {
                 let harness = Harness::new(&parts.config.devices, &plant, diagnostics);
                 (plant, harness)
+            });
+            parts.mimic = files.mimic.as_ref().map(|path| {
+                let plant = parts.plant.as_ref().map(|(plant, _)| plant.program());
+                let (mimic, warnings) = Mimic::load(path, unsaved, &parts.program, plant, sources);
+                diagnostics.extend(warnings);
+                mimic
             });
             loaded.project = Some(Self(Arc::new(parts)));
         }
@@ -153,6 +161,10 @@ impl Project {
         &self.0.commands
     }
 
+    pub(crate) fn mimic(&self) -> Option<&Mimic> {
+        self.0.mimic.as_ref()
+    }
+
     pub(crate) fn harness(&self) -> Option<(&Self, &Harness)> {
         self.0.plant.as_ref().map(|(plant, harness)| (plant, harness))
     }
@@ -187,6 +199,7 @@ fn assemble(files: &Files, sources: &Sources, diagnostics: &mut Vec<Diagnostic>)
         config,
         commands,
         plant: None,
+        mimic: None,
     })
 }
 

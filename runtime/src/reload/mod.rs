@@ -10,6 +10,7 @@ use std::sync::mpsc::{self, Receiver};
 use takt_ladder::{Engine, Executor, Migration};
 
 use crate::Project;
+use crate::mimic::Mimic;
 use crate::scan::{Generation, Plant, Points, Rewiring};
 pub use error::ReloadError;
 
@@ -40,6 +41,7 @@ impl Candidate {
         if changes.is_empty() {
             changes = review::texts(old, new);
         }
+        changes.extend(Mimic::change(old.mimic(), new.mimic()));
         let mut plant = None;
         if let Some(before) = old.plant().filter(|_| simulated) {
             let after = review::plant(before, new)?;

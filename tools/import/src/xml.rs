@@ -2,6 +2,7 @@
 
 use encoding_rs::Encoding;
 use roxmltree::{Document, ParsingOptions};
+use takt_ladder::internal::xml_nests_deeper;
 
 pub(crate) type Node<'a> = roxmltree::Node<'a, 'a>;
 
@@ -32,45 +33,13 @@ fn declared(bytes: &[u8]) -> Option<String> {
 }
 
 pub(crate) fn parse(text: &str) -> Result<Document<'_>, String> {
-    if too_deep(text) {
+    if xml_nests_deeper(text, MAX_DEPTH) {
         return Err(format!("its elements nest more than {MAX_DEPTH} deep"));
     }
     let options = ParsingOptions { nodes_limit: MAX_NODES, ..ParsingOptions::default() };
     let text = if text.trim_start().starts_with("<?xml") { text.trim_start() } else { text };
     Document::parse_with_options(text, options)
         .map_err(|why| crate::text::line(&format!("it cannot be read as XML: {why}")))
-}
-
-/// The parser recurses, so depth is measured before it starts.
-fn too_deep(mut text: &str) -> bool {
-    let mut depth = 0_usize;
-    while let Some((_, tag)) = text.split_once('<') {
-        let mut skipped = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter();
-        if let Some((rest, end)) = skipped.find_map(|(a, b)| Some((tag.strip_prefix(a)?, b))) {
-            text = rest.split_once(end).map_or("", |(_, rest)| rest);
-            continue;
-        }
-        let mut quote = None;
-        let end = tag.find(|c| {
-            match quote {
-                None if c == '"' || c == '\'' => quote = Some(c),
-                Some(open) if open == c => quote = None,
-                _ => {}
-            }
-            quote.is_none() && c == '>'
-        });
-        let (inside, rest) = tag.split_at(end.unwrap_or(tag.len()));
-        if inside.starts_with('/') {
-            depth = depth.saturating_sub(1);
-        } else if !inside.ends_with('/') {
-            depth += 1;
-        }
-        if depth > MAX_DEPTH {
-            return true;
-        }
-        text = rest;
-    }
-    false
 }
 
 pub(crate) trait Find<'a>: Copy {

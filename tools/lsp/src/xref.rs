@@ -1,9 +1,10 @@
-//! Every use of every name in one project: in its logic, `plc.toml` and `commands.toml`.
+//! Every use of every name in one project: in its logic, `plc.toml`, `commands.toml` and mimic.
 
 use std::ops::Range;
 
 use takt_ladder::{Access, FileId, Index, Reference, Sources, Span, SymbolId, SymbolKind, nearest};
 use takt_runtime::Loaded;
+use takt_runtime::internal::mimic;
 
 use crate::settings::{self, COMMANDS, Form, Mention, SETTINGS};
 use crate::template;
@@ -60,6 +61,13 @@ impl CrossReference {
             let Some(file) = this.sources.find(name) else { continue };
             for mention in settings::mentions(name, this.sources.text(file)) {
                 this.add(file, &mention);
+            }
+        }
+        if let Some(file) = this.sources.find(mimic::FILE) {
+            for found in mimic::mentions(this.sources.text(file)) {
+                let mimic::Mention { attribute: detail, text, range, counters: parameters } = found;
+                let (form, role) = (Form::Expression, "read");
+                this.add(file, &Mention { text, range, form, role, detail, parameters });
             }
         }
         this
