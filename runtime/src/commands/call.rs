@@ -67,9 +67,17 @@ impl Condition {
         self.expression.holds(memory).map_err(|why| format!("{why} in `{}`", self.text))
     }
 
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub(crate) fn false_terms(&self, memory: &Memory) -> Vec<String> {
+        self.expression.unmet(memory).iter().map(|it| tidy(it)).collect()
+    }
+
     /// The terms that keep the condition false, each in backticks.
     pub(crate) fn unmet(&self, memory: &Memory) -> String {
-        let terms: Vec<_> = self.expression.unmet(memory).iter().map(|it| tidy(it)).collect();
+        let terms = self.false_terms(memory);
         format!("`{}`", if terms.is_empty() { self.text.clone() } else { terms.join("`, `") })
     }
 }

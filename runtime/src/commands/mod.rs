@@ -2,6 +2,7 @@
 
 mod bind;
 mod call;
+mod catalog;
 mod load;
 mod pattern;
 mod rebind;
@@ -21,6 +22,7 @@ use takt_ladder::{Code, Program, Tag};
 
 use bind::Binder;
 pub(crate) use call::{Call, Condition, Outcome, Plan};
+pub(crate) use catalog::Accepted;
 use pattern::Pattern;
 use shorthand::Shorthand;
 pub(crate) use steps::{Action, Exit, Step};

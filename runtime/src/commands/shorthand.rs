@@ -12,8 +12,8 @@ use crate::supervisor::CONTROL_MARK;
 /// One `[[shorthand]]`.
 #[derive(Clone)]
 pub(super) struct Shorthand {
-    name: String,
-    letters: BTreeMap<char, Call>,
+    pub(super) name: String,
+    pub(super) letters: BTreeMap<char, Call>,
     first: Option<String>,
     reply: Option<String>,
 }

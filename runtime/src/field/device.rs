@@ -15,13 +15,13 @@ use crate::scan::{Inputs, Outputs};
 /// How a device is doing.
 #[derive(Clone, Default, Serialize, utoipa::ToSchema)]
 pub(crate) struct Health {
-    online: bool,
+    pub(crate) online: bool,
     /// The latest failure, which stays after the device has come back.
     last_error: Option<String>,
     /// Reads of the inputs that worked, and tries of any kind that did not.
-    polls: u64,
-    failures: u64,
-    last_poll_ns: u64,
+    pub(crate) polls: u64,
+    pub(crate) failures: u64,
+    pub(crate) last_poll_ns: u64,
     longest_poll_ns: u64,
 }
 

@@ -27,6 +27,9 @@ pub(crate) struct Started {
     /// The `RETAIN` coils that it may turn on, which must not outlast it if it is cut short.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) coils: Vec<String>,
+    /// Who sent it.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub(crate) who: String,
 }
 
 /// What the supervisor needs on disk before it goes on. Each has a mark, counting from 1.
@@ -41,6 +44,7 @@ pub(crate) enum Note {
         command: Option<String>,
         reply: String,
         failure: Option<String>,
+        who: String,
     },
     /// Why a unit waits for an operator, or `None` once it no longer does. It outlasts restarts.
     Unit {
@@ -67,21 +71,27 @@ pub(crate) struct Progress {
     pub(crate) trouble: Option<String>,
 }
 
+/// The reason, if the entry tells of a request that failed.
+pub(crate) fn failure(entry: &JournalEntry) -> Option<&str> {
+    let refusal = entry.text.strip_prefix("refused: ");
+    refusal.or_else(|| Some(entry.text.split_once(" failed: ")?.1))
+}
+
 impl Note {
     /// The line that tells of it in the journal.
     pub(super) fn entry(&self) -> Option<JournalEntry> {
-        let (text, id, request, reply) = match self {
-            Self::Started(Started { id, request, command, .. }) => {
-                (format!("{command} started"), id, request, "")
+        let (text, id, request, reply, who) = match self {
+            Self::Started(Started { id, request, command, who, .. }) => {
+                (format!("{command} started"), id, request, "", who)
             }
-            Self::Answered { id, request, command, reply, failure, .. } => {
+            Self::Answered { id, request, command, reply, failure, who, .. } => {
                 let text = match (command, failure) {
                     (Some(command), Some(why)) => format!("{command} failed: {why}"),
                     (None, Some(why)) => format!("refused: {why}"),
                     (Some(command), None) => format!("{command} done"),
                     (None, None) => "done".into(),
                 };
-                (text, id, request, reply.as_str())
+                (text, id, request, reply.as_str(), who)
             }
             Self::Unit { .. } => return None,
         };
@@ -89,7 +99,7 @@ impl Note {
             id: id.clone().unwrap_or_default(),
             request: cut(request),
             reply: cut(reply),
-            ..JournalEntry::now(JournalKind::Command, &text, "")
+            ..JournalEntry::now(JournalKind::Command, &text, who)
         })
     }
 }

@@ -12,14 +12,14 @@ use super::schema::{self, damaged};
 use crate::store::disk::Unusable;
 
 /// A read keeps the PLC from committing, so each takes only so many entries.
-const AT_ONCE: u32 = 500;
+pub(super) const AT_ONCE: u32 = 500;
 
 /// The entries of a state folder's journal, oldest first.
 ///
 /// A damaged entry is an error in its place, and those after it follow if they can be found. It
 /// holds no lock between two entries, so a slow caller does not hold up the PLC.
 pub struct JournalReader {
-    connection: Connection,
+    pub(super) connection: Connection,
     /// That of the last entry fetched, or `None` at the end.
     position: Option<i64>,
     fetched: VecDeque<io::Result<JournalEntry>>,
@@ -73,7 +73,7 @@ impl Iterator for JournalReader {
     }
 }
 
-fn entry(row: &Row<'_>) -> Option<JournalEntry> {
+pub(super) fn entry(row: &Row<'_>) -> Option<JournalEntry> {
     let text = |column| row.get(column).ok();
     let entry = JournalEntry {
         time: from_milliseconds(row.get("time_ms").ok()?),
@@ -87,7 +87,7 @@ fn entry(row: &Row<'_>) -> Option<JournalEntry> {
     (row.get("crc") == Ok(entry.crc())).then_some(entry)
 }
 
-fn plain(error: Unusable) -> io::Error {
+pub(super) fn plain(error: Unusable) -> io::Error {
     match error {
         Unusable::Files(why) => io::Error::new(io::ErrorKind::InvalidData, why),
         Unusable::System(error) => error,

@@ -131,7 +131,8 @@ impl Reader {
         {
             return format!("ERR nothing was run, since the folder cannot be written: {error}");
         }
-        self.port.ask(request).unwrap_or_else(|| "ERR the PLC is shutting down".into())
+        let who = format!("mailbox {}", self.folder.path().display());
+        self.port.ask_as(&who, request).unwrap_or_else(|| "ERR the PLC is shutting down".into())
     }
 
     fn pay(&mut self) -> io::Result<()> {

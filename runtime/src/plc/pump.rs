@@ -31,6 +31,7 @@ impl Pump {
     pub(super) fn run(mut self) {
         let view = self.view.clone();
         let (mut lost, mut dropped) = (Complaint::default(), Complaint::default());
+        let mut enquiries = Vec::new();
         while !view.signals.is_stopping() {
             let progress = view.journal.progress();
             crate::store::supervise(&progress, &view.system_alarms);
@@ -39,10 +40,16 @@ impl Pump {
             if view.signals.is_stalled() {
                 self.announcer.stall(&mut self.dispatcher, &view.journal);
             }
-            let requests = std::iter::from_fn(|| self.port.next_request()).take(REQUESTS_AT_ONCE);
-            requests.for_each(|(client, line)| self.dispatcher.supervisor.request(client, &line));
+            enquiries.extend(view.desk.take_enquiries());
+            let drained = (0..REQUESTS_AT_ONCE).any(|_| !self.take_request());
             self.dispatcher.forward();
             self.deliver();
+            if drained {
+                for (id, asker) in enquiries.drain(..) {
+                    let _ = asker.send(self.dispatcher.supervisor.look_up(&id));
+                }
+            }
+            enquiries.retain(|(_, asker)| !asker.is_closed());
 
             if let Some(count) = lost.news(view.signals.lost.load(Relaxed)) {
                 let period = clock::words(view.project().program().period());
@@ -54,13 +61,18 @@ impl Pump {
             thread::park_timeout(LONGEST_REST);
         }
         self.follow_scans();
-        while let Some((client, line)) = self.port.next_request() {
-            self.dispatcher.supervisor.request(client, &line);
-        }
+        while self.take_request() {}
         self.dispatcher.supervisor.shut_down();
         self.deliver();
         self.dispatcher.supervisor.saved(view.journal.settle());
         self.deliver();
+    }
+
+    /// Returns whether there was one.
+    fn take_request(&mut self) -> bool {
+        let Some((client, line)) = self.port.next_request() else { return false };
+        self.dispatcher.supervisor.request_as(self.port.who(client), client, &line);
+        true
     }
 
     fn follow_scans(&mut self) {
@@ -76,12 +88,14 @@ impl Pump {
 
     /// Records go first, so that a client with a reply can look up its reason.
     fn deliver(&mut self) {
-        let units = self.dispatcher.supervisor.unit_statuses();
+        let units = self.dispatcher.supervisor.unit_statuses(&self.dispatcher.follower.memory);
         *self.view.units.lock().unwrap_or_else(std::sync::PoisonError::into_inner) = units;
         while let Some((mark, note)) = self.dispatcher.supervisor.next_note() {
             self.view.journal.note(mark, note);
         }
         while let Some(record) = self.dispatcher.supervisor.next_record() {
+            let desk = &self.view.desk;
+            (if record.failed { &desk.failed } else { &desk.succeeded }).fetch_add(1, Relaxed);
             let mut history = self.view.history();
             if history.len() == HISTORY {
                 history.pop_front();

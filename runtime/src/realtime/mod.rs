@@ -1,5 +1,6 @@
 //! Runs the scan against the clock, on a thread of its own.
 
+mod histogram;
 mod privileges;
 mod schedule;
 mod watchdog;
@@ -14,6 +15,7 @@ use crate::project::Realtime;
 use crate::scan::Core;
 use crate::worker::Worker;
 use crate::{StartError, clock};
+pub(crate) use histogram::{Distribution, Histogram};
 pub(crate) use privileges::Grant;
 pub(crate) use schedule::Pace;
 use schedule::Schedule;
@@ -46,6 +48,8 @@ pub(crate) struct Signals {
     pub(crate) last_duration: AtomicU64,
     pub(crate) longest_duration: AtomicU64,
     pub(crate) longest_latency: AtomicU64,
+    pub(crate) duration: Histogram,
+    pub(crate) lateness: Histogram,
 }
 
 impl Signals {
@@ -125,6 +129,7 @@ fn run(core: &mut Core, pace: Pace, spin: u64, signals: &Signals) {
     let mut schedule = Schedule::new(origin, pace);
     while let Some(woke) = wait(schedule.deadline(), spin, signals) {
         signals.longest_latency.fetch_max(woke - schedule.deadline(), Relaxed);
+        signals.lateness.record(woke - schedule.deadline());
         let number = schedule.begin(woke);
         let stalled = signals.is_stalled();
         if stalled {
@@ -141,6 +146,7 @@ fn run(core: &mut Core, pace: Pace, spin: u64, signals: &Signals) {
         schedule.end(ended);
         signals.last_duration.store(ended - woke, Relaxed);
         signals.longest_duration.fetch_max(ended - woke, Relaxed);
+        signals.duration.record(ended - woke);
         signals.overruns.store(schedule.overruns, Relaxed);
         signals.lost.store(schedule.lost, Relaxed);
         signals.scans.fetch_add(1, Release);

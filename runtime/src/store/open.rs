@@ -166,7 +166,7 @@ fn fail_interrupted(
 ) {
     let mut requests = Vec::new();
     for started in std::mem::take(&mut summary.running).into_values() {
-        let journal::Started { id, request, command, units, error: reply, coils } = started;
+        let journal::Started { id, request, command, units, error: reply, coils, who } = started;
         summary.loose.extend(coils);
         requests.push(format!("`{}`", request.escape_debug()));
         let why = format!("`{}` was cut short by a crash", request.escape_debug());
@@ -175,7 +175,7 @@ fn fail_interrupted(
         let (command, failure) = (Some(command), Some(journal::CUT_SHORT.into()));
         items.push(Item::noted(
             0,
-            Note::Answered { start: None, id, request, command, reply, failure },
+            Note::Answered { start: None, id, request, command, reply, failure, who },
         ));
     }
     if !requests.is_empty() {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::job::Ending;
-use super::units::{State, UnitStatus};
+use super::units::State;
 use super::{Client, Line, Scan, Supervisor};
 use crate::commands::{Commands, Unit};
 use crate::journal::Note;
@@ -96,10 +96,6 @@ impl Supervisor {
         let acting = self.jobs.iter().filter(|(_, _, job)| job.has_acted());
         let units = acting.flat_map(|(_, _, job)| job.units()).cloned().collect();
         self.halt(&units, State::Interrupted, why);
-    }
-
-    pub(crate) fn unit_statuses(&self) -> Vec<UnitStatus> {
-        self.commands.units().map(|(unit, _)| self.units.status(unit)).collect()
     }
 
     pub(super) fn control(&mut self, client: Client, line: Line) {

@@ -2,6 +2,7 @@
 
 use takt_ladder::{Expression, Kind, Memory, Program, Tag, Write, format_time};
 
+use super::report::Position;
 use super::{Outbox, Scan};
 use crate::commands::{Action, Call, Commands, Condition, Outcome, Plan};
 
@@ -112,6 +113,13 @@ impl Execution {
             let stranded = |why| State::Stranded(format!("a reload cut it short: {why}"));
             self.state = commands.plan(call).map_or_else(stranded, State::Running);
         }
+    }
+
+    /// `None` once it has no step left to run.
+    pub(super) fn position<'a>(&'a self, call: &'a Call) -> Option<Position<'a>> {
+        let State::Running(plan) = &self.state else { return None };
+        let Progress { started, step, step_started: since, .. } = self.progress;
+        Some(Position { command: call.name(), plan, step, started, since })
     }
 
     /// What it wrote, in order, in words.
@@ -250,7 +258,7 @@ fn switch(coils: &[Tag], on: bool) -> Vec<Write> {
     coils.iter().filter_map(Tag::slot).map(|slot| slot.write(on.into())).collect()
 }
 
-fn names(coils: &[Tag]) -> String {
+pub(super) fn names(coils: &[Tag]) -> String {
     coils.iter().map(Tag::name).collect::<Vec<_>>().join(", ")
 }
 

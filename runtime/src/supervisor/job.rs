@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use takt_ladder::{Program, Tag, format_time};
 
 use super::execution::{Answer, Execution};
+use super::report::Position;
 use super::saving::{Clearance, Saving};
 use super::{Line, Outbox, Scan};
 use crate::commands::{Action, Call, Commands, Order, Unit};
@@ -119,6 +120,10 @@ impl Job {
         self.end(Answer::failed(&self.order.calls[self.done], why.into(), None), now)
     }
 
+    pub(super) fn position(&self) -> Option<Position<'_>> {
+        self.current.as_ref()?.position(self.order.calls.get(self.done)?)
+    }
+
     /// The call that it is on, and those after it.
     pub(super) fn calls_left(&self) -> &[Call] {
         &self.order.calls[self.done..]
@@ -167,6 +172,7 @@ fn started(order: &Order, commands: &Commands, line: &Line, scan: Scan<'_>) -> S
     });
     Started {
         coils: coils.filter(Tag::is_retained).map(|coil| coil.name().to_owned()).collect(),
+        who: line.who.clone(),
         id: line.id.clone(),
         request: line.request.clone(),
         command: order.name.clone(),
@@ -184,6 +190,7 @@ impl Ending {
             command: self.command.clone(),
             reply: reply.into(),
             failure: self.failure.clone(),
+            who: line.who.clone(),
         }
     }
 

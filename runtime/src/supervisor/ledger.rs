@@ -50,6 +50,11 @@ impl Ledger {
         }
     }
 
+    /// The request that `id` first came with, and its reply if it has one.
+    pub(super) fn get(&self, id: &str) -> Option<(&str, Option<&str>)> {
+        self.entries.get(id).map(|entry| (entry.request.as_str(), entry.reply.as_deref()))
+    }
+
     /// Takes up an id that an earlier run answered.
     pub(super) fn remember(&mut self, id: &str, request: &str, reply: &str) {
         self.entries.insert(id.into(), Entry { request: request.into(), ..Entry::default() });

@@ -7,6 +7,7 @@ mod job;
 mod ledger;
 mod line;
 mod reload;
+mod report;
 mod saving;
 #[cfg(test)]
 mod tests;
@@ -25,10 +26,11 @@ use job::{Ending, Job};
 pub(crate) use ledger::REMEMBERED;
 use ledger::{Ledger, Seen};
 use line::Line;
-pub(crate) use line::MOST_BYTES;
+pub(crate) use line::{LONGEST_ID, MOST_BYTES, is_id};
+pub(crate) use report::Known;
 use saving::Saving;
-pub(crate) use units::UnitStatus;
 use units::Units;
+pub(crate) use units::{STATES as UNIT_STATES, UnitStatus};
 
 /// One source of requests, such as a connection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,12 +53,18 @@ pub(crate) struct Record {
     pub(crate) command: Option<String>,
     /// The answer, without the id.
     pub(crate) reply: String,
+    /// Whether there is a `failure`.
+    pub(crate) failed: bool,
     /// Why it failed, if it did.
     pub(crate) failure: Option<String>,
     /// The scan time at which it got its units.
     pub(crate) started_ns: i64,
     /// The scan time at which it was answered.
     pub(crate) ended_ns: i64,
+    /// Who sent it.
+    pub(crate) who: String,
+    #[serde(skip)]
+    pub(crate) client: Client,
 }
 
 /// The result of one scan.
@@ -124,7 +132,12 @@ impl Supervisor {
 
     /// Takes one line, which will get exactly one reply. Only unit control writes before the next scan.
     pub(crate) fn request(&mut self, client: Client, text: &str) {
-        let line = Line::parse(text);
+        self.request_as(String::new(), client, text);
+    }
+
+    /// As [`Self::request`], with the sender's name for the journal.
+    pub(crate) fn request_as(&mut self, who: String, client: Client, text: &str) {
+        let line = Line { who, ..Line::parse(text) };
         let Some(id) = &line.id else {
             if line.is_control() {
                 return self.control(client, line);
@@ -277,9 +290,12 @@ impl Supervisor {
             request: line.request,
             command: ending.command,
             reply,
+            failed: ending.failure.is_some(),
             failure: ending.failure,
             started_ns: ending.started,
             ended_ns: self.now,
+            who: line.who,
+            client,
         });
     }
 }

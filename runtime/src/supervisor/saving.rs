@@ -7,6 +7,8 @@ use std::collections::{HashMap, VecDeque};
 use super::{Client, Line};
 use crate::journal::{Note, Progress, Started};
 
+const APOLOGY: &str = "ERR it ran, but its result is not saved";
+
 /// Whether a job that has its units may make its first write.
 pub(super) enum Clearance {
     Go,
@@ -97,8 +99,17 @@ impl Saving {
         self.hold(unsaved.unwrap_or_default(), client, line, reply);
     }
 
+    /// What a client would now be given for `id`, whose result is `reply`.
+    pub(super) fn released(&self, id: &str, reply: &str) -> Option<String> {
+        match (self.unsaved.get(id), &self.progress.trouble) {
+            (Some(_), None) => None,
+            (Some((_, true)), Some(why)) => Some(format!("{APOLOGY}: {why}")),
+            _ => Some(reply.into()),
+        }
+    }
+
     fn hold(&mut self, (mark, success): (u64, bool), client: Client, line: &Line, reply: &str) {
-        let apology = success.then(|| line.addressed("ERR it ran, but its result is not saved"));
+        let apology = success.then(|| line.addressed(APOLOGY));
         let at = self.held.partition_point(|held| held.mark <= mark);
         self.held.insert(at, Held { mark, client, reply: line.addressed(reply), apology });
     }

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
+use super::report::Running;
 use super::{Outbox, Scan};
 use crate::commands::{Commands, Unit};
 
 /// A unit's state. Where several apply it is the last of them. The numbers are what its tag shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum State {
+pub(crate) enum State {
     Idle = 0,
     Busy = 1,
     Faulted = 2,
@@ -19,8 +20,13 @@ pub(super) enum State {
     Interrupted = 6,
 }
 
+pub(crate) const STATES: [State; 7] = {
+    use State::*;
+    [Idle, Busy, Faulted, Holding, Held, Aborted, Interrupted]
+};
+
 impl State {
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Idle => "idle",
             Self::Busy => "busy",
@@ -41,6 +47,9 @@ pub(crate) struct UnitStatus {
     /// These two may be hidden behind the state.
     held: bool,
     faulted: bool,
+    pub(crate) running: Option<Running>,
+    /// How many commands wait for it.
+    pub(crate) queued: usize,
 }
 
 #[derive(Default)]
@@ -89,6 +98,8 @@ impl Units {
             state: self.state(unit).name(),
             held: held.unwrap_or(false),
             faulted: faulted.unwrap_or(false),
+            running: None,
+            queued: 0,
         }
     }
 

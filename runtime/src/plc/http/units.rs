@@ -5,9 +5,9 @@ use std::sync::{Arc, PoisonError};
 use axum::Json;
 use axum::extract::{Path, State};
 
-use super::{Problem, Role, Routes, Who, blocking, routes};
+use super::commands::{ended, submit};
+use super::{Problem, Role, Routes, Who, routes};
 use crate::commands::Unit;
-use crate::journal::JournalKind;
 use crate::plc::View;
 use crate::supervisor::{CONTROL_MARK, UnitStatus};
 
@@ -68,14 +68,9 @@ async fn control(view: Arc<View>, Who(who): Who, action: &str, unit: &str) -> An
         return Err(Problem::not_found(format!("a unit cannot `{action}`; expected {known}")));
     }
     let request = format!("{CONTROL_MARK}{action} {unit}").trim_end().to_owned();
-    blocking(move || {
-        view.journal.record(JournalKind::Command, &format!("{request} was requested"), &who);
-        let reply = view.port.get().and_then(|port| port.ask(&request));
-        let reply = reply.ok_or_else(|| Problem::unavailable("the PLC is not taking commands"))?;
-        match reply.strip_prefix("ERR ") {
-            Some(why) => Err(Problem::conflict(why)),
-            None => Ok(Json(statuses(&view))),
-        }
-    })
-    .await
+    let (_, reply) = submit(&view, &who, None, &request)?.await.map_err(ended)?;
+    match reply.strip_prefix("ERR ") {
+        Some(why) => Err(Problem::conflict(why)),
+        None => Ok(Json(statuses(&view))),
+    }
 }

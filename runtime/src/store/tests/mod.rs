@@ -98,6 +98,7 @@ impl Run {
     fn begin(&mut self, id: &str) -> u64 {
         let mark = self.queue(Note::Started(Started {
             coils: Vec::new(),
+            who: String::new(),
             id: Some(id.into()),
             request: "M".into(),
             command: "move".into(),
@@ -117,6 +118,7 @@ impl Run {
             command,
             reply: reply.into(),
             failure: None,
+            who: String::new(),
         });
     }
 
