@@ -56,7 +56,7 @@ pub mod internal {
     /// Tokens, and the clients' side of them.
     pub mod access {
         pub use crate::access::client::{CommandClient, Credentials, Endpoint, tls_failure};
-        pub use crate::access::{Token, TokenFile};
+        pub use crate::access::{Token, TokenFile, provider};
     }
 
     /// For the cross-reference.

@@ -3,6 +3,16 @@
 
 #[path = "../common/mod.rs"]
 pub mod common;
+#[path = "../common/drive.rs"]
+#[allow(dead_code)]
+mod drive;
 
+mod changes;
+mod access;
 pub mod client;
+mod mimic;
+mod commands;
+mod description;
+mod journal;
+mod metrics;
 mod page;

@@ -23,7 +23,7 @@ pub const PATIENCE: Duration = Duration::from_secs(180);
 pub fn command(args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_takt"));
     command.args(args).current_dir(env!("CARGO_MANIFEST_DIR")).env_remove("CLICOLOR_FORCE");
-    command.env("XDG_STATE_HOME", state_home());
+    command.env("XDG_STATE_HOME", state_home()).env_remove("TAKT_TOKEN").env_remove("TAKT_CA");
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }

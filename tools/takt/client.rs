@@ -2,12 +2,11 @@
 
 use std::io::ErrorKind;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
-use takt_runtime::internal::access::{Credentials, Endpoint, tls_failure};
+use takt_runtime::internal::access::{Credentials, Endpoint, provider, tls_failure};
 use takt_runtime::{Addresses, Listen};
 use ureq::Agent;
 use ureq::http::{Method, Request, StatusCode};
@@ -125,9 +124,8 @@ fn exchange(
     with: &Credentials,
 ) -> Result<(StatusCode, Vec<u8>), ureq::Error> {
     let roots = with.roots.iter().flatten().map(|it| Certificate::from_der(it).to_owned());
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
     let tls = TlsConfig::builder().root_certs(roots.into());
-    let tls = tls.unversioned_rustls_crypto_provider(provider).build();
+    let tls = tls.unversioned_rustls_crypto_provider(provider()).build();
     let config = Agent::config_builder().proxy(None).max_redirects(0).http_status_as_error(false);
     let config = config.timeout_connect(Some(PATIENCE)).timeout_global(Some(LONGEST_WAIT));
     let (agent, began) = (Agent::from(config.tls_config(tls).build()), Instant::now());

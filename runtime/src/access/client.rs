@@ -12,7 +12,7 @@ use std::{env, fmt};
 use rustls::pki_types::{CertificateDer, DnsName, ServerName};
 use rustls::{ClientConfig, ClientConnection, RootCertStore, StreamOwned};
 
-use super::tls::certificates;
+use super::tls::{certificates, provider};
 use super::tokens::read_small;
 use crate::Listen;
 
@@ -158,9 +158,8 @@ fn secure(
 ) -> io::Result<impl Stream + use<>> {
     let mut store = RootCertStore::empty();
     store.add_parsable_certificates(roots.iter().cloned());
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
     let config =
-        ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
+        ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
     let config = config.map_err(io::Error::other)?.with_root_certificates(store);
     let name = ServerName::try_from(host.to_owned()).map_err(io::Error::other)?;
     let tls = ClientConnection::new(Arc::new(config.with_no_client_auth()), name);

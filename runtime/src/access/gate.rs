@@ -140,6 +140,10 @@ impl Gate {
     fn refreshed(&self, running: bool) -> MutexGuard<'_, Known> {
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let Some(file) = &self.file else { return known };
+        // A disk that fails must not lock the operator out of a PLC that never had tokens.
+        if running && known.policy == Policy::Open && fs::symlink_metadata(file.path()).is_err() {
+            return known;
+        }
         let stamp = fs::metadata(file.path()).ok();
         let stamp = stamp.map(|it| (it.ino(), it.size(), it.ctime(), it.ctime_nsec()));
         if stamp.is_some() && stamp == known.stamp {

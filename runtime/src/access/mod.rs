@@ -24,6 +24,7 @@ use crate::{Project, StartError};
 pub(crate) use gate::{Denial, Gate, Pass};
 pub(crate) use secret::conceal;
 pub(crate) use tls::Tls;
+pub use tls::provider;
 pub use tokens::{Token, TokenFile};
 
 /// How soon an open connection notices that its token has been revoked.

@@ -85,6 +85,15 @@ fn a_file_that_vanishes_or_a_link_to_nowhere_lets_nobody_in() {
 }
 
 #[test]
+fn a_state_folder_that_fails_locks_nobody_out_where_there_were_no_tokens() {
+    let folder = tempdir().unwrap();
+    let state = folder.path().join("state");
+    let running = gate(&state);
+    fs::write(&state, "no longer a folder").unwrap();
+    assert_eq!(role(&running, None), Ok(Role::Engineer));
+}
+
+#[test]
 fn tokens_added_at_the_same_time_are_all_kept() {
     let (_folder, file) = folder();
     thread::scope(|scope| {

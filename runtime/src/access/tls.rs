@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustls::crypto::CryptoProvider;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::{Error, InconsistentKeys, ServerConfig};
@@ -39,8 +40,7 @@ impl Tls {
         let key = PrivateKeyDer::from_pem_slice(&pem).map_err(|_| {
             format!("`{name}` holds no private key in PEM form without a passphrase")
         })?;
-        let provider = Arc::new(rustls::crypto::ring::default_provider());
-        let config = ServerConfig::builder_with_provider(provider)
+        let config = ServerConfig::builder_with_provider(provider())
             .with_safe_default_protocol_versions()
             .and_then(|it| it.with_no_client_auth().with_single_cert(chain, key));
         config.map(Arc::new).map_err(|why| match why {
@@ -50,6 +50,12 @@ impl Tls {
             why => format!("cannot use `{certificate}` with `{name}`: {why}"),
         })
     }
+}
+
+/// The ciphers of takt's servers and clients.
+#[allow(deprecated, reason = "ring has no post-quantum key exchange, which the manual says")]
+pub fn provider() -> Arc<CryptoProvider> {
+    Arc::new(rustls::crypto::ring::default_provider())
 }
 
 /// The certificates in a PEM file, of which there must be one at least.
