@@ -211,6 +211,17 @@ fn a_rename_reaches_the_logic_and_both_toml_files() {
 }
 
 #[test]
+fn a_rename_reaches_the_mimics_bindings() {
+    let mut editor = Editor::start();
+    let picture = "<svg>\n<g data-show='Motor' data-x='SEL(Motor, 0, 9)' id='Motor'/></svg>";
+    editor.folder.write("mimic.svg", picture);
+    let edits =
+        [range(1, 14, 19), range(1, 33, 38)].map(|it| json!({"range": it, "newText": "Drive"}));
+    let reply = editor.at("rename", MOTOR, "Drive");
+    assert_eq!(reply["result"]["changes"][editor.uri("mimic.svg")], json!(edits), "{reply}");
+}
+
+#[test]
 fn an_unsafe_rename_is_refused_with_the_reason() {
     let mut editor = Editor::start();
     for (place, name, reason) in [
