@@ -1,4 +1,4 @@
-// Numbers, durations and times of day, for reading.
+// Numbers, durations, times of day and replies, for reading.
 
 /** @type {[string, number][]} */
 const UNITS = [
@@ -52,4 +52,13 @@ export function clock(instant, precise = false) {
   const fraction = precise ? `.${String(at.getMilliseconds()).padStart(3, "0")}` : "";
   const isToday = at.toDateString() === new Date().toDateString();
   return `${isToday ? "" : `${date} `}${time}${fraction}`;
+}
+
+/**
+ * A reply of `ERR` and the reason, without the reason if that is shown beside it anyway.
+ * @param {string} reply
+ * @param {string | null | undefined} beside
+ */
+export function briefReply(reply, beside) {
+  return reply.startsWith("ERR ") && beside?.includes(reply.slice("ERR ".length)) ? "ERR" : reply;
 }

@@ -10,14 +10,17 @@ export function signInForm() {
   const input = el("input", { type: "password", required: true, autocomplete: "off" });
   const problem = el("p", { class: "problem", role: "alert" }, hasToken() && REFUSED);
   setToken(null);
+  let attempts = 0;
   /** @param {SubmitEvent} event */
   const onsubmit = async (event) => {
     event.preventDefault();
     const token = input.value.trim();
+    const attempt = ++attempts;
+    problem.textContent = "";
     // Anything else cannot go in a header.
     if (/^[!-~]+$/.test(token)) {
       setToken(token);
-      if ((await refresh()) !== "locked") return;
+      if ((await refresh()) !== "locked" || attempt < attempts) return;
     }
     setToken(null);
     problem.textContent = REFUSED;

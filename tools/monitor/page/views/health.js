@@ -49,7 +49,7 @@ function counters(plc) {
     Period: duration(plc.period_ns),
     "Last scan": duration(plc.last_scan_ns),
     "Longest scan": duration(plc.longest_scan_ns),
-    "Latest wake": duration(plc.longest_latency_ns),
+    "Worst lateness": duration(plc.longest_latency_ns),
     Overruns: mishaps(plc.overruns),
     "Lost scans": mishaps(plc.lost_scans),
   };

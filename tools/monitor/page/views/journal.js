@@ -3,7 +3,7 @@
 import { address, get, poll } from "../lib/api.js";
 import { explain } from "../lib/dialogs.js";
 import { el, fill, keyed, setText } from "../lib/dom.js";
-import { clock } from "../lib/format.js";
+import { briefReply, clock } from "../lib/format.js";
 import { table } from "../lib/widgets.js";
 
 /**
@@ -71,7 +71,8 @@ export function mount(root, params) {
 /** @param {Entry} entry */
 function row({ time_ms, kind, text, who, id, request, reply }) {
   const exchange =
-    request && el("code", { title: id && `@${id}` }, request, reply && ` → ${reply}`);
+    request &&
+    el("code", { title: id && `@${id}` }, request, reply && ` → ${briefReply(reply, text)}`);
   const element = el(
     "tr",
     {},

@@ -3,6 +3,7 @@
 import { ApiError, get, poll, post } from "../../lib/api.js";
 import { explain } from "../../lib/dialogs.js";
 import { el, redraw } from "../../lib/dom.js";
+import { briefReply } from "../../lib/format.js";
 import { status } from "../../lib/status.js";
 import { badge, card, restrict } from "../../lib/widgets.js";
 
@@ -102,7 +103,7 @@ function line({ request, reply, failure }) {
     {},
     el("code", {}, request),
     el("span", { class: "muted", "aria-hidden": "true" }, "→"),
-    reply && el("strong", { class: "mono" }, reply),
+    reply && el("strong", { class: "mono" }, briefReply(reply, failure)),
     failure && [badge("alarm", "Failed"), el("span", { class: "muted" }, failure)],
     !reply && !failure && badge("busy", "Awaiting reply"),
   );

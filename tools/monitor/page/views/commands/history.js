@@ -2,7 +2,7 @@
 
 import { get, poll } from "../../lib/api.js";
 import { el, redraw } from "../../lib/dom.js";
-import { duration } from "../../lib/format.js";
+import { briefReply, duration } from "../../lib/format.js";
 import { badge, card, table } from "../../lib/widgets.js";
 
 /**
@@ -53,9 +53,9 @@ function row({ request, command, reply, failure, who, started_ns, ended_ns }) {
       { class: "request" },
       el("code", {}, request),
       " ",
-      el("span", { class: "muted" }, command),
+      el("span", { class: "muted" }, command !== request && command),
     ),
-    el("td", {}, el("code", {}, reply), " ", reason),
+    el("td", {}, el("code", {}, briefReply(reply, failure)), " ", reason),
     el("td", { class: "number" }, ended_ns > started_ns ? duration(ended_ns - started_ns) : "–"),
     el("td", { class: "fit muted" }, who),
   );
