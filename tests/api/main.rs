@@ -7,12 +7,12 @@ pub mod common;
 #[allow(dead_code)]
 mod drive;
 
-mod changes;
 mod access;
+mod changes;
 pub mod client;
-mod mimic;
 mod commands;
 mod description;
 mod journal;
 mod metrics;
+mod mimic;
 mod page;

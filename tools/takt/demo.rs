@@ -12,6 +12,7 @@ use crate::project;
 use crate::serve::{Running, ServeArgs, serve};
 
 const BOLD: Style = Style::new().bold();
+const LINK: Style = BOLD.underline();
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -79,6 +80,9 @@ fn present(cell: Cell, script: &Script, running: &Running) -> Option<()> {
     say(format!(
         "{BOLD}The {name} cell is running on its simulated plant.{BOLD:#} Ctrl-C stops it."
     ));
+    if let Some(address) = running.monitor() {
+        say(format!("\n{BOLD}Watch it in a browser:{BOLD:#}\n\n    {LINK}{address}{LINK:#}\n"));
+    }
     if !script.job.is_empty() {
         say("It starts with a short job; a `takt send` from elsewhere waits until that is done."
             .into());

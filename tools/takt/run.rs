@@ -24,5 +24,8 @@ pub(crate) fn main(args: &Args) -> Result {
     let mut options = args.serve.options(args.sim);
     let _state = args.sim.then(|| state::temporary(&mut options)).transpose()?;
     state::lasting(&mut options, &args.project, &project)?;
-    serve(&project, &options, LogStyle::Record, |_| Ok(()))
+    serve(&project, &options, LogStyle::Record, |running| {
+        running.monitor().inspect(|address| tracing::info!("the monitor is at {address}"));
+        Ok(())
+    })
 }

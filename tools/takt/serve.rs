@@ -78,6 +78,16 @@ pub(crate) struct Running {
 }
 
 impl Running {
+    /// What to open in a browser on this machine, unless HTTP is off.
+    pub(crate) fn monitor(&self) -> Option<String> {
+        let address = self.plc.addresses().http?;
+        let scheme = if self.plc.is_secure() { "https" } else { "http" };
+        Some(match address.ip().is_unspecified() {
+            true => format!("{scheme}://localhost:{}/", address.port()),
+            false => format!("{scheme}://{address}/"),
+        })
+    }
+
     /// The reply to `message`, unless a stop has cut it short.
     pub(crate) fn ask(&self, message: &str) -> Option<String> {
         self.plc.ask(message).filter(|_| !self.stopping.load(Ordering::SeqCst))
