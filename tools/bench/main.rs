@@ -1,6 +1,7 @@
 //! takt's benchmarks. Each prints a ratio, to a baseline, the scan's period or a target.
 
 mod latency;
+mod monitors;
 mod prove;
 mod scan;
 
@@ -18,6 +19,8 @@ enum Benchmark {
     Scan(scan::Arguments),
     /// Time a Modbus device's input changing to its output being written, against the period
     Latency(latency::Arguments),
+    /// Time the scan with monitors open, beside the same PLC with none
+    Monitors(monitors::Arguments),
     /// Time the proof of all of a project's properties, against a target
     Prove(prove::Arguments),
 }
@@ -30,6 +33,7 @@ fn main() -> ExitCode {
     let result = match &benchmark {
         Benchmark::Scan(arguments) => scan::run(arguments),
         Benchmark::Latency(arguments) => latency::run(arguments),
+        Benchmark::Monitors(arguments) => monitors::run(arguments),
         Benchmark::Prove(arguments) => prove::run(arguments),
     };
     match result {

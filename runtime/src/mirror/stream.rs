@@ -13,6 +13,7 @@ use super::probe::Probe;
 const ROOM: u32 = 1 << 16;
 
 /// What one scan has changed.
+#[derive(Debug)]
 pub(crate) struct Update {
     pub(crate) scan: u64,
     pub(crate) time: i64,

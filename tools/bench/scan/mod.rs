@@ -39,6 +39,11 @@ pub(crate) struct Arguments {
     interpret: bool,
 }
 
+/// The workload as ladder, for another benchmark to run.
+pub(crate) fn ladder(rungs: usize) -> String {
+    ladder_source::text(&workload::Workload::generate(rungs, 1))
+}
+
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let engine = if arguments.interpret { Engine::Interpreter } else { Engine::Native };
     let plan = Plan { engine, rounds: arguments.rounds, scans: arguments.scans };
