@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use crate::client::Api;
+use crate::common::{Folder, takt};
 
 const LOGIC: &str = "VAR_GLOBAL Level : INT := 7; END_VAR PROGRAM Main Level := Level; END_PROGRAM";
 
@@ -35,4 +36,11 @@ fn a_picture_saved_by_inkscape_keeps_its_bindings() {
     let sent = mimic["picture"].to_string();
     assert!(sent.contains("url(#shade)") && !sent.contains("inkscape"), "{sent}");
     assert_eq!(api.get("/api/monitor/mimic/live")["values"], json!([true, 70.0, 35.0, "7"]));
+}
+
+#[test]
+fn a_picture_under_almost_the_right_name_is_pointed_out() {
+    let folder = Folder::with(&[("plc.toml", ""), ("main.st", LOGIC), ("Mimic.SVG", "<svg/>")]);
+    let checked = takt(&["check", &folder.path("")]);
+    assert!(checked.stderr.contains("`Mimic.SVG` is not read"), "{}", checked.stderr);
 }

@@ -1,6 +1,7 @@
 //! Compiles the `data-` attributes that tie a picture's elements to the program.
 
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
 use roxmltree::{Attribute, Node};
 use serde::Serialize;
@@ -16,6 +17,8 @@ const WORDS: [&str; 2] = ["text", "class"];
 const SETTINGS: [&str; 5] = ["repeat", "decimals", "pivot", "why", "preview"];
 const MOST_EXPRESSIONS: usize = 10_000;
 const MOST_REPEATS: i128 = 1000;
+/// A binding may call a function that loops, and the machine is waiting to start.
+const LONGEST: Duration = Duration::from_secs(10);
 
 /// One `data-` attribute. With no source at all, it is wrong, and the page marks its element.
 #[derive(Serialize)]
@@ -50,6 +53,7 @@ pub(super) struct Binder<'a> {
     counters: Vec<Counter>,
     probes: Vec<Probe>,
     compiled: usize,
+    pub(super) deadline: Instant,
 }
 
 impl<'a> Binder<'a> {
@@ -61,6 +65,7 @@ impl<'a> Binder<'a> {
             counters: Vec::new(),
             probes: Vec::new(),
             compiled: 0,
+            deadline: Instant::now() + LONGEST,
         }
     }
 
@@ -105,6 +110,9 @@ impl<'a> Binder<'a> {
         node: Node,
         problems: &mut Problems,
     ) -> Result<Vec<Binding>, String> {
+        if Instant::now() >= self.deadline {
+            return Err(format!("its bindings take more than {} s to check", LONGEST.as_secs()));
+        }
         let mut bindings = Vec::new();
         for attribute in node.attributes().filter(|it| it.namespace().is_none()) {
             let Some(name) = attribute.name().strip_prefix("data-") else { continue };

@@ -1,7 +1,9 @@
-use serde_json::{Value, json};
-use takt_ladder::{Options, Program, Sources, compile};
+use std::time::Instant;
 
-use super::Mimic;
+use serde_json::{Value, json};
+use takt_ladder::{FileId, Options, Program, Sources, compile};
+
+use super::{Binder, Mimic, Picture, Problems, xml};
 
 const LOGIC: &str = "
     TYPE Colour : (Red, Blue); END_TYPE
@@ -77,7 +79,7 @@ fn a_wrong_binding_is_named_once_with_its_line_and_the_rest_is_shown() {
         (r#"data-show="Level""#, "BOOL"),
         (r#"data-x="Paint""#, "not a number"),
         (r#"data-x="plant.Offset""#, "only a `data-plant-` binding"),
-        (r#"data-text="Bins""#, "Bins"),
+        (r#"data-text="Bins""#, "a single value"),
         (r#"data-text="""#, "expected"),
         (r#"data-text="Level" data-decimals="many""#, "from 0 to 9"),
         (r#"data-repeat="N := 1 TO 9" data-x="Bins[N, 1]""#, "3"),
@@ -176,4 +178,14 @@ fn a_file_that_cannot_be_shown_says_why() {
 fn a_flood_of_problems_is_cut_short() {
     let problems = around(&"<script/>".repeat(50)).problems;
     assert_eq!(problems[20..], ["mimic.svg has 30 more problem(s)"]);
+}
+
+#[test]
+fn bindings_that_take_too_long_to_check_are_given_up() {
+    let logic = program(LOGIC);
+    let mut binder = Binder::new(&logic, None);
+    binder.deadline = Instant::now();
+    let mut problems = Problems::new(FileId::default());
+    let picture = xml::with_root("<svg/>", |root| Picture::new(root, &mut binder, &mut problems));
+    assert!(picture.unwrap().is_err_and(|why| why.contains("more than 10 s")));
 }

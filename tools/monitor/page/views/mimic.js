@@ -26,7 +26,7 @@ export function mount(root) {
       const mimic = await get("/api/monitor/mimic");
       if (!page.isConnected) return;
       const host = mimic.picture && el("div", { class: "mimic-picture" });
-      fill(page, problems(mimic.problems, !host), host);
+      fill(page, problems(mimic.problems, !host), host, host && enlarger(host));
       show = host && mimic.picture ? bind(await draw(host, mimic.picture)) : () => {};
       revision = mimic.revision;
     }
@@ -62,4 +62,17 @@ function problems(lines, open) {
     el("summary", {}, `The mimic has ${count}, and may not show the machine as it is`),
     el("ul", {}, ...lines.map((line) => el("li", {}, line))),
   );
+}
+
+/**
+ * On a narrow screen the whole picture has small print.
+ * @param {HTMLElement} host
+ */
+function enlarger(host) {
+  const onclick = () => {
+    const enlarged = host.classList.toggle("enlarged");
+    button.setAttribute("aria-pressed", String(enlarged));
+  };
+  const button = el("button", { "aria-pressed": "false", onclick }, "Enlarge");
+  return button;
 }

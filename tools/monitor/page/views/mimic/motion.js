@@ -13,8 +13,11 @@ export function mover(element, bindings, root) {
   const moves = bindings.filter((it) => ["x", "y", "rotate"].includes(it.kind));
   if (moves.length === 0 || !(element instanceof SVGGraphicsElement)) return () => {};
   const { a, b, c, d, e, f } = element.transform.baseVal.consolidate()?.matrix ?? new DOMMatrix();
+  const turns = moves.some((it) => it.kind === "rotate");
+  // It turns in its parent's coordinates, or a shape that was stretched would shear.
+  const [x = 0, y = 0] = turns ? pivot(element, bindings) : [];
+  const [px, py] = [a * x + c * y + e, b * x + d * y + f];
   const drawn = `matrix(${[a, b, c, d, e, f].join()})`;
-  const [px, py] = moves.some((it) => it.kind === "rotate") ? pivot(element, bindings) : [0, 0];
   const far = JUMP.distance * (root.viewBox.baseVal?.width ?? 0);
   const jump = { x: far, y: far, rotate: JUMP.turn * 360 };
   const now = { x: 0, y: 0, rotate: 0 };
@@ -25,7 +28,7 @@ export function mover(element, bindings, root) {
   const apply = () => {
     const turned = `translate(${px}px, ${py}px) rotate(${now.rotate}deg) translate(${-px}px, ${-py}px)`;
     element.classList.toggle("takt-glide", glides);
-    element.style.transform = `translate(${now.x}px, ${now.y}px) ${drawn} ${turned}`;
+    element.style.transform = `translate(${now.x}px, ${now.y}px) ${turned} ${drawn}`;
     [pending, glides] = [false, true];
   };
   return (axis, value) => {
@@ -42,7 +45,7 @@ export function mover(element, bindings, root) {
  */
 function pivot(element, bindings) {
   const given = bindings.find((it) => it.kind === "pivot")?.value;
-  if (Array.isArray(given)) return [given[0] ?? 0, given[1] ?? 0];
+  if (Array.isArray(given)) return given;
   // What is not displayed has no size.
   const { display } = element.style;
   element.style.display = "inline";

@@ -35,6 +35,8 @@ export async function draw(host, picture) {
   host.classList.toggle("paper", !root.classList.contains("themed"));
   await loaded;
   fit(root);
+  const { width, height } = root.viewBox.baseVal ?? {};
+  host.style.aspectRatio = width && height ? `${width} / ${height}` : "1";
   return { root, bound };
 }
 
