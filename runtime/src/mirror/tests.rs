@@ -11,7 +11,8 @@ use crate::scan::{Core, Equipment, Guard, Op};
 
 /// `Blip` is on for one scan in a hundred. `Zero` makes the logic fault.
 const LOGIC: &str = "
-VAR_GLOBAL Key, Blip : BOOL; Scans, Share : DINT; Zero : DINT := 1; END_VAR
+VAR_GLOBAL Key, Blip : BOOL; Share : DINT; Zero : DINT := 1; END_VAR
+VAR_GLOBAL RETAIN Scans : DINT; END_VAR
 PROGRAM Main
 RUNG (Scans := Scans + 1) [Scans MOD 100 = 0] (Blip)
 RUNG (Share := 1 / Zero) (R Key)
@@ -116,7 +117,7 @@ fn a_stream_follows_a_fault_its_roll_back_and_a_restart() {
     let seen: Vec<_> = seen
         .map(|it| format!("{} {} {} {:?}", it.scan, it.mode, it.values[0].1, it.snapshot))
         .collect();
-    assert_eq!(seen, ["5 run 6 Some(Start)", "6 fault 7 None", "7 fault 6 None", "11 run 1 None"]);
+    assert_eq!(seen, ["5 run 6 Some(Start)", "6 fault 7 None", "7 fault 6 None", "11 run 7 None"]);
 }
 
 #[test]
