@@ -30,7 +30,7 @@ impl Pass {
     /// Its holder, for the log and the journal.
     pub(crate) fn who(&self, way: &str, peer: SocketAddr) -> String {
         match &self.0 {
-            Some(token) => format!("{} ({way} {peer})", token.name),
+            Some(token) => format!("{} via {way} {peer}", token.name),
             None => format!("{way} {peer}"),
         }
     }

@@ -105,7 +105,9 @@ fn the_journal_names_the_token_and_nothing_repeats_it() {
 
     said += &api.plc.stop(Signal::TERM).stderr;
     let journal = journal(&api.folder);
-    for words in ["laptop (http 127.0.0.1:", "panel (tcp 127.0.0.1:", "token `panel` was revoked"] {
+    for words in
+        ["laptop via http 127.0.0.1:", "panel via tcp 127.0.0.1:", "token `panel` was revoked"]
+    {
         assert!(journal.contains(words), "no `{words}` in:\n{journal}");
     }
     said += &journal;

@@ -9,7 +9,8 @@ use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::Value as Json;
 use takt_ladder::{Kind, Program, Tag, Value};
 
-use super::{Problem, blocking};
+use super::Problem;
+use super::convention::out_of_turn;
 use crate::Project;
 use crate::forces::Setting;
 use crate::plc::View;
@@ -101,5 +102,5 @@ pub(super) async fn landed(view: &Arc<View>, ticket: u64) -> Result<(), Problem>
     let limit = scans.saturating_add(project.config().watchdog).saturating_add(GRACE);
     let why = "no scan has taken the change yet; it is queued, and lands if the scans go on";
     let late = Problem(StatusCode::GATEWAY_TIMEOUT, why.into());
-    blocking(move || writer.wait_for(ticket, limit).then_some(()).ok_or(late)).await
+    out_of_turn(move || writer.wait_for(ticket, limit).then_some(()).ok_or(late)).await
 }

@@ -13,6 +13,7 @@ use utoipa::ToSchema;
 
 use super::{Body, Problem, Role, Routes, Who, blocking, routes};
 use crate::JournalReader;
+use crate::access::conceal;
 use crate::commands::Accepted;
 use crate::journal::Way;
 use crate::plc::View;
@@ -85,7 +86,7 @@ async fn send(
     Body(CommandRequest { request, id, wait }): Body<CommandRequest>,
 ) -> Answer {
     let request = request.trim_start_matches(|it: char| it == '\u{feff}' || it.is_whitespace());
-    let (request, wait) = (request.trim_end().to_owned(), wait.unwrap_or(true));
+    let (request, wait) = (conceal(request.trim_end()).into_owned(), wait.unwrap_or(true));
     if request.starts_with('@') {
         return Err(Problem::invalid("give the id as `id`, and not in `request`"));
     } else if request.contains(['\n', '\r']) {

@@ -1,6 +1,7 @@
 //! What all routes share. A body is JSON, and so is a failure: `{"error": "why"}`.
 
 use std::net::SocketAddr;
+use std::sync::Arc;
 
 use axum::Json;
 use axum::body::Bytes;
@@ -10,6 +11,9 @@ use axum::http::{HeaderValue, Method, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use tokio::sync::Semaphore;
+
+use super::server::WAITING;
 
 /// A refusal, with a reason that is fit to show.
 pub(super) struct Problem(pub(super) StatusCode, pub(super) String);
@@ -94,15 +98,54 @@ impl<S: Send + Sync> FromRequestParts<S> for Who {
         let peer = parts.extensions.get::<ConnectInfo<SocketAddr>>();
         let from = peer.map_or("http".into(), |peer| format!("http {}", peer.0));
         let name = parts.extensions.get::<super::Caller>().and_then(|it| it.name.as_ref());
-        Ok(Self(name.map_or(from.clone(), |name| format!("{name} ({from})"))))
+        Ok(Self(name.map_or(from.clone(), |name| format!("{name} via {from}"))))
     }
 }
 
-/// Runs work that waits, for a scan or for the disk, where it holds up no other request. It runs
-/// to its end even if the client hangs up.
+/// Runs work that waits, for the mirror or for the disk, where it holds up no other request. Once it
+/// has had its turn, it runs to its end even if the client hangs up.
 pub(super) async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T, Problem> + Send + 'static,
+) -> Result<T, Problem> {
+    thread_local! {
+        // Each server has one thread.
+        static TURNS: Arc<Semaphore> = Arc::new(Semaphore::new(WAITING));
+    }
+    let turn = TURNS.with(Arc::clone).acquire_owned().await;
+    out_of_turn(move || {
+        let _turn = turn;
+        work()
+    })
+    .await
+}
+
+/// As [`blocking`], on threads that no crowd of readers can take up.
+pub(super) async fn out_of_turn<T: Send + 'static>(
     work: impl FnOnce() -> Result<T, Problem> + Send + 'static,
 ) -> Result<T, Problem> {
     let ended = tokio::task::spawn_blocking(work).await;
     ended.map_err(|_| Problem::unavailable("the PLC is shutting down"))?
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::{WAITING, blocking, out_of_turn};
+    use crate::plc::http::server::runtime;
+
+    #[test]
+    fn a_change_is_answered_while_more_readers_wait_than_there_are_threads() {
+        runtime().unwrap().block_on(async {
+            let (_release, held) = crossbeam_channel::bounded::<()>(0);
+            for held in vec![held; 3 * WAITING] {
+                tokio::spawn(blocking(move || Ok(held.recv())));
+            }
+            for _ in 0..3 * WAITING {
+                tokio::task::yield_now().await;
+            }
+            let change = tokio::time::timeout(Duration::from_secs(60), out_of_turn(|| Ok(())));
+            assert!(change.await.unwrap().is_ok());
+        });
+    }
 }

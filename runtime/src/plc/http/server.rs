@@ -15,6 +15,7 @@ use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
+use tokio::runtime::{Builder, Runtime};
 use tokio::sync::oneshot;
 use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
@@ -25,8 +26,8 @@ use crate::StartError;
 use crate::access::{self, ACCEPT_RETRY, Door, PATIENCE, RECHECK, TLS_HANDSHAKE};
 use crate::worker::Worker;
 
-/// How many requests may wait at once, for a scan or for the disk.
-const WAITING: usize = 32;
+/// How many requests may be at work at once. As many changes again may wait for a scan.
+pub(super) const WAITING: usize = 32;
 const LARGEST_HEAD: usize = 64 << 10;
 /// From one answer to the end of the next request's head.
 const IDLE: Duration = Duration::from_secs(30);
@@ -45,9 +46,7 @@ pub(super) fn start(
     door: Door,
     names: Vec<String>,
 ) -> Result<Http, StartError> {
-    let mut builder = tokio::runtime::Builder::new_current_thread();
-    let runtime =
-        builder.enable_all().max_blocking_threads(WAITING).build().map_err(StartError::System)?;
+    let runtime = runtime().map_err(StartError::System)?;
     let listener = listener.set_nonblocking(true).and_then(|()| {
         let _context = runtime.enter();
         TcpListener::from_std(listener)
@@ -62,6 +61,10 @@ pub(super) fn start(
         let _ = runtime.block_on(stopped);
     })?;
     Ok(Http { _stop: stop, _worker: worker })
+}
+
+pub(super) fn runtime() -> io::Result<Runtime> {
+    Builder::new_current_thread().enable_all().max_blocking_threads(2 * WAITING).build()
 }
 
 async fn review(site: Arc<Site>, seats: Seats) {
