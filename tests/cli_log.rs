@@ -30,10 +30,14 @@ fn log(folder: &Folder, flags: &[&str]) -> common::Finished {
 fn filters_combine() {
     let folder = journal("@a G\n@b G\n");
     let lines = |flags: &[&str]| -> Vec<String> {
-        log(&folder, flags).success().lines().map(|line| line[24..].to_owned()).collect()
+        let portless = |line: &str| line[24..].split(" 127.0.0.1:").next().unwrap().to_owned();
+        log(&folder, flags).success().lines().map(portless).collect()
     };
-    assert_eq!(lines(&["--id", "@a"]), ["command @a G: go started", "command @a G: go done -> OK"]);
-    assert_eq!(lines(&["--contains", "DONE", "-n", "1"]), ["command @b G: go done -> OK"]);
+    assert_eq!(
+        lines(&["--id", "@a"]),
+        ["command @a G: go started (tcp", "command @a G: go done -> OK (tcp"]
+    );
+    assert_eq!(lines(&["--contains", "DONE", "-n", "1"]), ["command @b G: go done -> OK (tcp"]);
     assert_eq!(lines(&["--kind", "alarm,system", "-n", "1"]), ["system  takt stopped"]);
     for (flag, time, count) in [
         ("--since", "2h", 4),

@@ -85,7 +85,7 @@ fn command_cut_short_by_a_kill_gets_its_failure_reply_and_its_unit_waits() {
     let plc = run(&cell);
     let parts = number(&plc, "Parts");
     assert_eq!([ask(&plc, "@a H"), ask(&plc, "M")], ["@a EH", "EM"]);
-    assert!(client(&plc, &["log", "--id", "a"]).ends_with("it may be partly done -> EH"));
+    assert!(client(&plc, &["log", "--id", "a"]).contains("it may be partly done -> EH (tcp "));
     ask(&plc, "!reset");
     assert_eq!(ask(&plc, "M"), format!("M{}", parts + 1));
 }
@@ -225,7 +225,7 @@ fn sample_of_format_1_gives_its_values_ids_and_entries() {
     let plc = run(&cell);
     assert_eq!(number(&plc, "Setpoint"), -42);
     assert_eq!([ask(&plc, "@a M"), ask(&plc, "@b H"), ask(&plc, "M")], ["@a M1", "@b EH", "EM"]);
-    assert!(client(&plc, &["log", "--id", "a"]).ends_with("command @a M: make done -> M1"));
+    assert!(client(&plc, &["log", "--id", "a"]).contains("command @a M: make done -> M1 (tcp "));
 }
 
 #[test]
