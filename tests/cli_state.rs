@@ -225,7 +225,7 @@ fn sample_of_format_1_gives_its_values_ids_and_entries() {
     let plc = run(&cell);
     assert_eq!(number(&plc, "Setpoint"), -42);
     assert_eq!([ask(&plc, "@a M"), ask(&plc, "@b H"), ask(&plc, "M")], ["@a M1", "@b EH", "EM"]);
-    assert!(client(&plc, &["log", "--id", "a"]).contains("command @a M: make done -> M1 (tcp "));
+    assert!(client(&plc, &["log", "--id", "a"]).ends_with("command @a M: make done -> M1"));
 }
 
 #[test]
