@@ -100,7 +100,7 @@ async fn send(
 
     while !request.starts_with(CONTROL_MARK) && view.port.get().is_none_or(|it| it.is_held()) {
         if !wait {
-            return Err(Problem::unavailable("commands wait until the opening job is done"));
+            return Err(Problem::unavailable("the opening job is still running; nothing was sent"));
         }
         tokio::time::sleep(GLANCE).await;
     }

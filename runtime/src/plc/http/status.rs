@@ -26,6 +26,8 @@ struct Status {
     name: String,
     /// Changes with each reload and each restart.
     revision: String,
+    /// Whether the project has a `mimic.svg`.
+    has_mimic: bool,
     /// What the caller may do.
     role: &'static str,
     mode: &'static str,
@@ -73,6 +75,7 @@ async fn status(
     Json(Status {
         name: project.name().to_owned(),
         revision: project.revision().to_owned(),
+        has_mimic: project.mimic().is_some(),
         role: caller.role.name(),
         mode: mode.name(),
         fault,
