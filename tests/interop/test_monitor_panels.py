@@ -28,9 +28,9 @@ def row(page, text):
     return page.get_by_role("row").filter(has_text=text)
 
 
-def forgive(monitor, status):
+def forgive(monitor, refusal):
     """Chromium logs each refusal, also one that the test has asked for."""
-    monitor.errors[:] = [line for line in monitor.errors if f"status of {status}" not in line]
+    monitor.errors[:] = [line for line in monitor.errors if refusal not in line]
 
 
 def test_stop_and_start_ask_first_and_are_journalled(belt, watch):
@@ -78,6 +78,23 @@ def test_a_unit_shows_its_step_and_can_be_aborted_and_reset(belt, watch):
     expect(replies).to_contain_text("OK default=idle")
 
 
+def test_a_request_whose_answer_is_lost_runs_once_and_still_shows_its_reply(belt, watch):
+    def send_twice_and_hang_up(route):
+        if route.request.method == "GET":
+            return route.continue_()
+        route.fetch()
+        route.fetch()
+        return route.abort()
+
+    monitor = watch(belt, "commands")
+    monitor.page.route("**/api/commands", send_twice_and_hang_up)
+    monitor.send("RUN")
+    expect(monitor.page.get_by_role("log", name="Replies")).to_contain_text("RUNNING")
+    assert [it["request"] for it in belt.get("commands")] == ["RUN"]
+    monitor.page.unroute_all(behavior="ignoreErrors")
+    forgive(monitor, "net::ERR_FAILED")
+
+
 def test_a_value_is_written_exactly_or_refused_with_the_reason(start, watch):
     plc = start(STORE, SETTINGS)
     monitor = watch(plc, "tags")
@@ -94,7 +111,7 @@ def test_a_value_is_written_exactly_or_refused_with_the_reason(start, watch):
     page.keyboard.press("Enter")
     expect(page.get_by_role("dialog").get_by_role("alert")).to_contain_text("Level")
     assert plc.tag("Level") == 0
-    forgive(monitor, 400)
+    forgive(monitor, "status of 400")
 
 
 def test_tags_are_paged_and_watched_ones_are_remembered(start, watch):
@@ -167,7 +184,7 @@ def test_a_view_that_is_refused_says_that_it_is_not_live(belt, watch):
     expect(banner).to_contain_text("no room")
     page.unroute_all(behavior="ignoreErrors")
     expect(banner).to_have_count(0)
-    forgive(monitor, 503)
+    forgive(monitor, "status of 503")
 
 
 @pytest.mark.parametrize("role", ["viewer", "operator", "engineer"])
@@ -195,4 +212,4 @@ def test_a_token_opens_the_page_for_its_role_until_it_is_revoked(role, held, tmp
     expect(page.get_by_role("row")).to_have_count(0)
     # Its last requests may still be on their way.
     page.goto("about:blank")
-    forgive(monitor, 401)
+    forgive(monitor, "status of 401")

@@ -74,14 +74,18 @@ export function consoleCard() {
  * @param {Sent} entry
  */
 async function send(entry) {
+  // With an id it runs once, even if the browser sends it again on a connection that broke.
+  const id = `monitor-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(16)}`;
   try {
-    const { id, reply, failure } = await post("/api/commands", {
+    const { reply, failure } = await post("/api/commands", {
       request: entry.request,
+      id,
       wait: false,
     });
     Object.assign(entry, { id, reply, failure });
   } catch (error) {
-    entry.failure = explain(error);
+    const mayHaveArrived = error instanceof ApiError && error.status === 0;
+    Object.assign(entry, mayHaveArrived ? { id } : { failure: explain(error) });
   }
 }
 
@@ -92,7 +96,7 @@ async function follow(entry) {
     Object.assign(entry, { reply, failure });
   } catch (error) {
     if (!(error instanceof ApiError && error.status === 404)) throw error;
-    entry.failure = "The PLC no longer knows this request. See the journal.";
+    entry.failure = "The PLC has no record of this request.";
   }
 }
 

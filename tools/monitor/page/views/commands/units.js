@@ -11,7 +11,7 @@ import { showWhy } from "../ladder/why.js";
 
 /** @type {Record<string, [import("../../lib/widgets.js").Tone, string]>} */
 const STATES = {
-  idle: ["off", "Ready for a command."],
+  idle: ["off", "No command is running."],
   busy: ["busy", ""],
   faulted: ["alarm", "The logic reports a fault. Remove its cause, then reset."],
   holding: ["warn", ""],
