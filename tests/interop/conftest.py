@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import pytest
 
+from rig.belt import FILES, write_files
+from rig.browser import Monitor, chromium
 from rig.cable import Cable
 from rig.field import DRIVERS, Field
 from rig.plc import Plc, write_project
@@ -85,3 +87,21 @@ def panel(request, held, start) -> Panel:
 @pytest.fixture(params=DRIVERS)
 def field(request, held) -> Field:
     return held(Field(request.param))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    # Playwright holds the thread's event loop, which other files' tests need back.
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def watch(browser, held):
+    """Opens a view of a PLC's monitor. An error in its console fails the test."""
+    return lambda plc, view: held(Monitor(browser, plc, view))
+
+
+@pytest.fixture
+def belt(held, tmp_path) -> Plc:
+    return held(Plc(write_files(tmp_path / "belt", FILES)))

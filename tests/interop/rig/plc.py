@@ -35,8 +35,18 @@ def copy_cell(name: str, parent: Path) -> Path:
 
 class Plc:
     def __init__(self, project: Path, *flags: str):
+        self.project = project
+        self._flags = flags
         self._log = project / "takt.log"
-        listeners = ["--commands", "0", "--modbus", "0", "--http", "0"]
+        self._start(http=0)
+
+    def start_again(self) -> None:
+        """After `stop`: a new process, where a browser will look for the old one."""
+        self._start(http=self.ports["http"])
+
+    def _start(self, http: int) -> None:
+        project, flags = self.project, self._flags
+        listeners = ["--commands", "0", "--modbus", "0", "--http", str(http)]
         env = {**os.environ, "XDG_STATE_HOME": str(project.resolve() / ".state")}
         with self._log.open("w") as log:
             self._process = subprocess.Popen(
@@ -68,6 +78,12 @@ class Plc:
             body = json.load(response)
         assert response.status == 200, body
         return body
+
+    def post(self, path: str, body: object) -> None:
+        with closing(HTTPConnection(LOOPBACK, self.ports["http"], timeout=PATIENCE)) as http:
+            http.request("POST", f"/api/{path}", json.dumps(body))
+            response = http.getresponse()
+            assert response.status == 200, response.read()
 
     def tag(self, name: str):
         return self.get(f"tags/{name}")["value"]
