@@ -77,11 +77,8 @@ impl Executor {
             return Err(Fault::FOREIGN_MEMORY);
         }
         let previous = self.previous.replace(number);
-        // A slow task whose own scan was lost to an overrun runs in the next one.
-        let routines = self.program.0.routines.iter().enumerate().filter(|(_, routine)| {
-            routine.every == 1
-                || previous.is_none_or(|last| last / routine.every != number / routine.every)
-        });
+        let routines = self.program.0.routines.iter().enumerate();
+        let routines = routines.filter(|(_, routine)| routine.is_due(previous, number));
         match &mut self.code {
             Code::Native(native) => native.scan(routines.map(|(n, _)| n), memory, now, watchdog),
             Code::Interpreted(values) => {

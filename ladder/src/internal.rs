@@ -1,4 +1,4 @@
-//! What takt's prover needs of a program: its IR, and what the IR does not say about memory.
+//! What takt's prover and monitor need of a program: its IR, and what that does not say.
 
 use std::ops::Range;
 
@@ -17,7 +17,11 @@ pub use crate::ir::{
     Statement, Temporary, TextStatement, Unary,
 };
 pub use crate::joint::{join, join_memory, tags_in};
+pub use crate::monitor::{
+    Body, Cause, LiveRung, Monitor, Picture, Place, Reason, Row, Sheet, Trace,
+};
 pub use crate::state::hidden::{Timer, retained_inner_state, timers};
+pub use crate::xml::xml_nests_deeper;
 
 pub mod eval {
     pub use crate::ir::eval::{binary, convert, math, unary};

@@ -5,12 +5,14 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::Ordering;
 
 use crate::fault::{Fault, Watchdog};
-use crate::ir::{Address, Expr, Label, Locals, Node, Statement, eval, text};
+use crate::ir::{Address, Expr, Label, Locals, Node, Statement, Temporary, eval, text};
 
 /// Memory as the interpreter needs it.
 pub(crate) trait Storage {
     fn read(&self) -> &[u8];
     fn write(&mut self) -> &mut [u8];
+    /// Called after each `Let`.
+    fn computed(&mut self, _: Temporary) {}
 }
 
 impl Storage for &mut [u8] {
@@ -35,7 +37,7 @@ impl Storage for Cow<'_, [u8]> {
 }
 
 /// Room for the values that are not in memory.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Values {
     temporaries: Vec<u64>,
     registers: Vec<u64>,
@@ -47,6 +49,10 @@ impl Values {
             temporaries: vec![0; locals.temporaries],
             registers: vec![0; locals.registers.len()],
         }
+    }
+
+    pub(crate) fn temporary(&self, name: Temporary) -> u64 {
+        self.temporaries[name.0 as usize]
     }
 }
 
@@ -73,7 +79,8 @@ impl<S: Storage> Interpreter<'_, S> {
     fn statement(&mut self, statement: &Statement) -> ControlFlow<Exit> {
         match statement {
             Statement::Let(name, value) => {
-                self.values.temporaries[name.0 as usize] = self.value(value)
+                self.values.temporaries[name.0 as usize] = self.value(value);
+                self.memory.computed(*name);
             }
             Statement::Set(name, value) => {
                 self.values.registers[name.0 as usize] = self.value(value)

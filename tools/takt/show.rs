@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use takt_ladder::{DrawOptions, draw};
+use takt_ladder::{DrawOptions, draw, draw_svg};
 use takt_runtime::Project;
 use terminal_size::{Width, terminal_size_of};
 
@@ -18,6 +18,9 @@ pub(crate) struct Args {
     /// The width of the drawing [default: the terminal's, else 100]
     #[arg(long, value_name = "COLUMNS", value_parser = clap::value_parser!(u16).range(20..=1000))]
     width: Option<u16>,
+    /// Write an SVG picture, 100 columns wide without --width
+    #[arg(long)]
+    svg: bool,
 }
 
 pub(crate) fn main(args: &Args) -> Result {
@@ -26,12 +29,13 @@ pub(crate) fn main(args: &Args) -> Result {
     options.pou.clone_from(&args.name);
     options.color = true;
     let terminal = || terminal_size_of(std::io::stdout()).map(|(Width(columns), _)| columns);
-    if let Some(columns) = args.width.or_else(terminal) {
+    if let Some(columns) = args.width.or_else(|| terminal().filter(|_| !args.svg)) {
         options.width = columns.into();
     }
     // Whatever parses is drawn, since a picture helps most when something is wrong. The problems
     // come last, where they are seen.
-    let drawing = draw(&loaded.sources, &loaded.logic, &options);
+    let paint = if args.svg { draw_svg } else { draw };
+    let drawing = paint(&loaded.sources, &loaded.logic, &options);
     if !drawing.is_empty() {
         print(drawing.trim_end())?;
     }

@@ -2,6 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use super::text::width;
+use crate::source::Span;
+
 /// Rows count down from the wire by which power enters, so those above it are negative.
 pub(super) type Row = isize;
 
@@ -25,12 +28,34 @@ pub(super) struct Figure {
 #[derive(Debug)]
 pub(super) enum Item {
     /// A line to the right, this many columns long.
-    Across(usize),
+    Across(usize, Flow),
     /// A line down, this many rows long.
-    Down(Row),
+    Down(Row, Flow),
+    /// A block's box, this many columns wide and rows high.
+    Frame(usize, Row),
+    /// The items up to the next `End` are one element's. Without `fed_by`, the rail feeds it.
+    Begin {
+        element: Span,
+        fed_by: Option<Span>,
+        is_call: bool,
+    },
+    End,
     /// It interrupts the wire, and takes a column on each side of its text.
     Symbol(Mark, String),
     Label(Role, String),
+}
+
+/// What a wire carries.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Flow {
+    /// The power that leaves an element, or the rail.
+    After(Option<Span>),
+    /// The power that enters the element that the wire is part of.
+    In,
+    /// The power that leaves it.
+    Out,
+    /// An argument.
+    Data,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,29 +67,30 @@ pub(super) enum Mark {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Role {
     Operand,
-    Pin,
+    Input,
+    Output,
     /// The name of a block's type, or of a function.
     Block,
 }
 
 impl Figure {
-    pub(super) fn across(&mut self, from: usize, to: usize, row: Row) {
-        self.items.push((from, row, Item::Across(to - from)));
+    pub(super) fn across(&mut self, from: usize, to: usize, row: Row, flow: Flow) {
+        self.items.push((from, row, Item::Across(to - from, flow)));
     }
 
-    pub(super) fn down(&mut self, column: usize, from: Row, to: Row) {
-        self.items.push((column, from, Item::Down(to - from)));
+    pub(super) fn down(&mut self, column: usize, from: Row, to: Row, flow: Flow) {
+        self.items.push((column, from, Item::Down(to - from, flow)));
     }
 
     pub(super) fn outline(&mut self, columns: RangeInclusive<usize>, rows: RangeInclusive<Row>) {
         let ((left, right), (top, bottom)) = (columns.into_inner(), rows.into_inner());
-        self.across(left, right, top);
-        self.across(left, right, bottom);
-        self.down(left, top, bottom);
-        self.down(right, top, bottom);
+        self.items.push((left, top, Item::Frame(right - left, bottom - top)));
     }
 
+    /// A symbol, and the wires from it to both edges.
     pub(super) fn symbol(&mut self, column: usize, mark: Mark, inside: &str) {
+        self.across(0, column, 0, Flow::In);
+        self.across(column + width(inside) + 1, self.size.width, 0, Flow::Out);
         self.items.push((column, 0, Item::Symbol(mark, inside.to_owned())));
     }
 

@@ -3,8 +3,9 @@
 //! Sizes are found first, from the inside out. Then each node is given its width and placed, and
 //! spare width goes before the outputs, which pushes them to the right rail.
 
-use super::figure::{Figure, Row, Size};
+use super::figure::{Figure, Flow, Item, Row, Size};
 use super::symbol::Context;
+use crate::source::Span;
 use crate::syntax::ast::{Element, ElementKind};
 
 /// The columns between a fold's edge and the upright wire where it turns.
@@ -20,10 +21,11 @@ pub(super) struct Node {
 }
 
 enum Kind {
-    Single(Figure),
+    /// With its element, and whether that is a call.
+    Single(Figure, Span, bool),
     Series(Vec<Node>),
     /// Branches, each with the row on which it starts.
-    Parallel(Vec<(Row, Node)>),
+    Parallel(Vec<(Row, Node)>, Span),
     /// The lines of a series that is too long for one, likewise.
     Folded(Vec<(Row, Node)>),
 }
@@ -35,6 +37,8 @@ struct Place {
     left: usize,
     right: usize,
     row: Row,
+    /// The element that power comes from, unless the rail.
+    fed_by: Option<Span>,
 }
 
 impl Node {
@@ -86,10 +90,11 @@ impl Node {
                 let branches = branches.iter().map(|branch| Self::series(context, branch, room));
                 let (size, branches) = Self::stack(branches.collect(), 0);
                 let is_output = branches.iter().all(|(_, branch)| branch.is_output);
-                return Self { size, is_output, kind: Kind::Parallel(branches) };
+                return Self { size, is_output, kind: Kind::Parallel(branches, element.span) };
             }
         };
-        Self { size: figure.size, is_output, kind: Kind::Single(figure) }
+        let is_call = matches!(element.kind, ElementKind::Call(_));
+        Self { size: figure.size, is_output, kind: Kind::Single(figure, element.span, is_call) }
     }
 
     fn line(nodes: Vec<Self>) -> Self {
@@ -121,7 +126,7 @@ impl Node {
     }
 
     fn is_parallel(&self) -> bool {
-        matches!(self.kind, Kind::Parallel(_))
+        matches!(self.kind, Kind::Parallel(..))
     }
 
     pub(super) fn width(&self) -> usize {
@@ -132,45 +137,61 @@ impl Node {
     pub(super) fn between_rails(self, span: usize) -> Figure {
         let size = Size { width: span.max(self.width()), ..self.size };
         let mut figure = Figure { size, ..Figure::default() };
-        self.place(Place { left: 0, right: size.width, row: 0 }, &mut figure);
+        self.place(Place { left: 0, right: size.width, row: 0, fed_by: None }, &mut figure);
         figure
     }
 
-    fn place(self, place: Place, figure: &mut Figure) {
+    /// Gives the element that power leaves from.
+    fn place(self, place: Place, figure: &mut Figure) -> Option<Span> {
         match self.kind {
-            Kind::Single(single) => figure.insert(place.left, place.row, single),
+            Kind::Single(single, element, is_call) => {
+                let Place { left, row, fed_by, .. } = place;
+                figure.items.push((left, row, Item::Begin { element, fed_by, is_call }));
+                figure.insert(left, row, single);
+                figure.items.push((left, row, Item::End));
+                Some(element)
+            }
             Kind::Series(nodes) => place_series(nodes, place, figure),
-            Kind::Parallel(branches) => place_parallel(branches, place, figure),
+            Kind::Parallel(branches, group) => {
+                place_parallel(branches, group, place, figure);
+                Some(group)
+            }
             Kind::Folded(lines) => place_folded(lines, place, figure),
         }
     }
 }
 
-fn place_series(nodes: Vec<Node>, place: Place, figure: &mut Figure) {
+fn place_series(nodes: Vec<Node>, place: Place, figure: &mut Figure) -> Option<Span> {
     let spare = place.right - place.left - nodes.iter().map(Node::width).sum::<usize>();
     let first_output = nodes.iter().rposition(|node| !node.is_output).map_or(0, |last| last + 1);
-    let (mut left, mut row) = (place.left, place.row);
+    let Place { mut left, mut row, mut fed_by, .. } = place;
     for (index, node) in nodes.into_iter().enumerate() {
         let mut right = left + node.width();
         if index == first_output {
             right += spare;
             // Branches take the spare width inside, so that their own contacts stay to the left.
-            if matches!(node.kind, Kind::Single(_)) {
-                figure.across(left, left + spare, row);
+            if matches!(node.kind, Kind::Single(..)) {
+                figure.across(left, left + spare, row, Flow::After(fed_by));
                 left += spare;
             }
         }
         let exit = row + node.size.exit;
-        node.place(Place { left, right, row }, figure);
+        fed_by = node.place(Place { left, right, row, fed_by }, figure);
         (left, row) = (right, exit);
     }
-    figure.across(left, place.right, row);
+    figure.across(left, place.right, row, Flow::After(fed_by));
+    fed_by
 }
 
-fn place_parallel(branches: Vec<(Row, Node)>, place: Place, figure: &mut Figure) {
+fn place_parallel(branches: Vec<(Row, Node)>, group: Span, place: Place, figure: &mut Figure) {
     if let (Some((_, first)), Some((row, last))) = (branches.first(), branches.last()) {
-        figure.down(place.left, place.row, place.row + row);
-        figure.down(place.right, place.row + first.size.exit, place.row + row + last.size.exit);
+        figure.down(place.left, place.row, place.row + row, Flow::After(place.fed_by));
+        figure.down(
+            place.right,
+            place.row + first.size.exit,
+            place.row + row + last.size.exit,
+            Flow::After(Some(group)),
+        );
     }
     for (row, branch) in branches {
         branch.place(Place { row: place.row + row, ..place }, figure);
@@ -178,23 +199,24 @@ fn place_parallel(branches: Vec<(Row, Node)>, place: Place, figure: &mut Figure)
 }
 
 /// The wire snakes back from the end of each line to the start of the next.
-fn place_folded(lines: Vec<(Row, Node)>, place: Place, figure: &mut Figure) {
+fn place_folded(lines: Vec<(Row, Node)>, place: Place, figure: &mut Figure) -> Option<Span> {
     let count = lines.len();
-    let mut previous_exit = place.row;
+    let (mut previous_exit, mut fed_by) = (place.row, place.fed_by);
     let (turn_left, turn_right) = (place.left + TURN, place.right - TURN);
     for (index, (row, line)) in lines.into_iter().enumerate() {
-        let mut inner = Place { row: place.row + row, ..place };
+        let mut inner = Place { row: place.row + row, fed_by, ..place };
         if index > 0 {
-            let back = inner.row - line.size.above - 1;
-            figure.down(turn_right, previous_exit, back);
-            figure.across(turn_left, turn_right, back);
-            figure.down(turn_left, back, inner.row);
+            let (back, flow) = (inner.row - line.size.above - 1, Flow::After(fed_by));
+            figure.down(turn_right, previous_exit, back, flow);
+            figure.across(turn_left, turn_right, back, flow);
+            figure.down(turn_left, back, inner.row, flow);
             inner.left = turn_left;
         }
         if index + 1 < count {
             inner.right = turn_right;
         }
         previous_exit = inner.row + line.size.exit;
-        line.place(inner, figure);
+        fed_by = line.place(inner, figure);
     }
+    fed_by
 }

@@ -38,7 +38,8 @@ pub(super) fn variables<'t>(all: impl IntoIterator<Item = &'t Declaration<'t>>) 
 
 impl<'t> Library<'t> {
     /// Of two blocks with one name, the one in the earlier file counts.
-    pub(super) fn new(files: &'t [File<'t>]) -> Self {
+    pub(super) fn new(files: impl IntoIterator<Item = &'t File<'t>>) -> Self {
+        let files: Vec<_> = files.into_iter().collect();
         let pous = files.iter().rev().flat_map(|file| &file.pous);
         let types = files.iter().flat_map(|file| &file.types);
         Self {

@@ -2,7 +2,7 @@
 //!
 //! A figure starts at column 0, and its wire runs along row 0. Labels lie on the rows above.
 
-use super::figure::{Figure, Mark, Role, Size};
+use super::figure::{Figure, Flow, Mark, Role, Size};
 use super::pins::{self, Library, Pin, Variables};
 use super::text::{one_line, widest, width, wrap};
 use crate::source::{Sources, Span};
@@ -24,11 +24,13 @@ pub(super) struct Context<'t> {
     sources: &'t Sources,
     library: &'t Library<'t>,
     locals: Variables<'t>,
+    /// A box that shows values needs more room than its names do.
+    pub(super) narrowest_box: usize,
 }
 
 impl<'t> Context<'t> {
     pub(super) fn new(sources: &'t Sources, library: &'t Library<'t>, pou: &'t Pou<'t>) -> Self {
-        Self { sources, library, locals: pins::variables(&pou.variables) }
+        Self { sources, library, locals: pins::variables(&pou.variables), narrowest_box: 0 }
     }
 
     fn code(&self, span: Span) -> String {
@@ -65,6 +67,7 @@ impl<'t> Context<'t> {
         let (title, instance) = pins.block.map_or((&*callee, None), |block| (block, Some(&callee)));
         let names = |side: &[Pin]| side.iter().map(|pin| width(pin.name)).max().unwrap_or(0);
         let inner = (names(&pins.inputs) + names(&pins.outputs) + 3).max(width(title) + 4);
+        let inner = inner.max(self.narrowest_box);
 
         // The two sides share what room the box leaves, and a short side gives up the rest of its half.
         let [inputs, outputs] = [&pins.inputs, &pins.outputs].map(|side| {
@@ -88,8 +91,8 @@ impl<'t> Context<'t> {
         let end = right + margin(&outputs).max(overhang);
 
         let mut figure = Figure::default();
-        figure.across(0, left, 0);
-        figure.across(right, end, 0);
+        figure.across(0, left, 0, Flow::In);
+        figure.across(right, end, 0, Flow::Out);
         let mut bottom = 0;
         for (side, labels, is_input) in
             [(&pins.inputs, inputs, true), (&pins.outputs, outputs, false)]
@@ -97,10 +100,15 @@ impl<'t> Context<'t> {
             let mut row = 0;
             for (pin, lines) in side.iter().zip(labels) {
                 let column = if is_input { left + 1 } else { right - width(pin.name) };
-                figure.label(column, row, pin.name, Role::Pin);
+                figure.label(
+                    column,
+                    row,
+                    pin.name,
+                    if is_input { Role::Input } else { Role::Output },
+                );
                 if pin.argument.is_some() {
                     let stub = if is_input { left - 2 } else { right };
-                    figure.across(stub, stub + 2, row);
+                    figure.across(stub, stub + 2, row, Flow::Data);
                 }
                 for line in lines {
                     let column =
@@ -112,6 +120,8 @@ impl<'t> Context<'t> {
             bottom = bottom.max(row);
         }
         figure.outline(left..=right, -1..=bottom);
+        // The box is painted first, since it may be filled.
+        figure.items.rotate_right(1);
         figure.label(left + (inner - width(title)) / 2, -1, &format!(" {title} "), Role::Block);
         for (row, line) in (-1 - name.len() as isize..).zip(&name) {
             figure.label((left + right + 1 - width(line)) / 2, row, line, Role::Operand);
@@ -138,7 +148,6 @@ fn label_limit(room: usize) -> usize {
 fn inline(mark: Mark, code: &str, room: usize) -> Option<Figure> {
     let size = Size { width: width(code) + 2 * (LEAD + 3) - 1, ..Size::default() };
     let mut figure = Figure { size, ..Figure::default() };
-    figure.across(0, size.width, 0);
     figure.symbol(LEAD + 1, mark, &format!(" {code} "));
     (size.width <= room).then_some(figure)
 }
@@ -152,7 +161,6 @@ fn labelled(mark: Mark, inside: &str, code: &str, room: usize, in_column: bool) 
     let centre = if in_column { (end / 2).max(end.saturating_sub(COIL_INSET)) } else { end / 2 };
     let size = Size { width: end, above: lines.len() as isize, ..Size::default() };
     let mut figure = Figure { size, ..Figure::default() };
-    figure.across(0, end, 0);
     figure.symbol(centre - 1 - width(inside) / 2, mark, inside);
     for (row, line) in (-size.above..).zip(&lines) {
         let column = (centre - width(line) / 2).min(end - LEAD - width(line));

@@ -103,19 +103,34 @@ impl Page {
     }
 }
 
+fn across(line: &mut Line, from: usize, length: usize) {
+    for column in from..from + length {
+        line.cells[column] |= RIGHT;
+        line.cells[column + 1] |= LEFT;
+    }
+}
+
+fn down(lines: &mut [Line], column: usize, length: usize) {
+    for row in 0..length {
+        lines[row].cells[column] |= DOWN;
+        lines[row + 1].cells[column] |= UP;
+    }
+}
+
 fn rasterize(figure: &Figure, blank: &Line) -> Vec<Line> {
     let mut lines = vec![blank.clone(); (figure.size.above + 1 + figure.size.below) as usize];
     for &(column, row, ref item) in &figure.items {
         let row = (row + figure.size.above) as usize;
         match item {
-            Item::Across(length) => (column..column + length).for_each(|column| {
-                lines[row].cells[column] |= RIGHT;
-                lines[row].cells[column + 1] |= LEFT;
-            }),
-            Item::Down(length) => (row..row + *length as usize).for_each(|row| {
-                lines[row].cells[column] |= DOWN;
-                lines[row + 1].cells[column] |= UP;
-            }),
+            Item::Across(length, _) => across(&mut lines[row], column, *length),
+            Item::Down(length, _) => down(&mut lines[row..], column, *length as usize),
+            Item::Frame(columns, rows) => {
+                across(&mut lines[row], column, *columns);
+                across(&mut lines[row + *rows as usize], column, *columns);
+                down(&mut lines[row..], column, *rows as usize);
+                down(&mut lines[row..], column + columns, *rows as usize);
+            }
+            Item::Begin { .. } | Item::End => {}
             Item::Symbol(mark, inside) => {
                 let (open, close) = match mark {
                     Mark::Contact => ("┤", "├"),
@@ -131,7 +146,7 @@ fn rasterize(figure: &Figure, blank: &Line) -> Vec<Line> {
             Item::Label(role, text) => {
                 let style = match role {
                     Role::Operand => OPERAND,
-                    Role::Pin => PLAIN,
+                    Role::Input | Role::Output => PLAIN,
                     Role::Block => STRONG,
                 };
                 lines[row].texts.push((column, text.clone(), style));

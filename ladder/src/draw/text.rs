@@ -20,7 +20,7 @@ pub(super) fn printable(text: &str) -> String {
 }
 
 /// Source code on one line, without its comments. Strings stay as they are.
-pub(super) fn one_line(code: &str) -> String {
+pub(crate) fn one_line(code: &str) -> String {
     let mut line = String::new();
     let mut rest = code;
     let (mut quoted, mut escaped) = (false, false);

@@ -199,6 +199,15 @@ pub struct Routine {
     pub places: Vec<Span>,
 }
 
+impl Routine {
+    /// Whether it runs in scan `number`, which comes after scan `previous`. A slow task whose own
+    /// scan was lost to an overrun runs in the next one.
+    #[inline]
+    pub(crate) fn is_due(&self, previous: Option<u64>, number: u64) -> bool {
+        self.every == 1 || previous.is_none_or(|last| last / self.every != number / self.every)
+    }
+}
+
 /// The room outside memory that some code needs.
 #[derive(Clone, Debug, Default)]
 pub struct Locals {

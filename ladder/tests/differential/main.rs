@@ -1,4 +1,4 @@
-//! Native code must do exactly what the interpreter does.
+//! Native code must do exactly what the interpreter does, and so must the monitor's build.
 //!
 //! Each seed gives a valid program and a run of random inputs. After every scan both engines must
 //! hold the same memory and report the same fault. For a long run, or to repeat one seed:
@@ -20,6 +20,7 @@ use std::collections::BTreeMap;
 use std::{env, thread};
 
 use fastrand::Rng;
+use takt_ladder::internal::Monitor;
 use takt_ladder::{Engine, Executor, Memory, Options, Program, Sources, Watchdog, compile};
 
 use types::ALL;
@@ -113,6 +114,8 @@ impl Case {
         let mut now =
             rng.choice([0, (1000 << 32) - 50_000_000, (1_000_000 << 32) - 50_000_000]).unwrap();
         let mut number = 0;
+        let monitor = Monitor::new(&program).unwrap();
+        let mut trace = monitor.trace(&memories[0]);
         for scan in 0..SCANS {
             for (kind, tag) in &inputs {
                 if rng.u8(..3) == 0 {
@@ -127,6 +130,8 @@ impl Case {
             }
             // A small allowance also stops loops that would have ended, at any pass.
             let watchdog = Watchdog::passes(if rng.u8(..20) == 0 { rng.u64(..20) } else { 3000 });
+            trace.memory.copy_from(&memories[0]);
+            monitor.scan(&mut trace, (engines[0].followed(), number), now, &watchdog).unwrap();
             let [native, interpreted] = [0, 1].map(|side| {
                 let result = engines[side].scan(&mut memories[side], number, now, &watchdog);
                 result.err().map(|fault| (fault, program.explain(&fault)))
@@ -137,6 +142,8 @@ impl Case {
                 "after scan {scan}:\n{}",
                 differences(&program, &memories)
             );
+            assert_eq!(trace.fault, native.as_ref().map(|it| it.0), "with probes, in scan {scan}");
+            assert!(trace.memory == memories[0], "probes changed the memory of scan {scan}");
 
             let named =
                 |text: String| FAULTS.into_iter().find(|&fault| text.contains(fault)).unwrap();
@@ -144,6 +151,23 @@ impl Case {
             let periods = if rng.u8(..10) == 0 { rng.u8(2..30) } else { 1 };
             number += u64::from(periods);
             now += i64::from(periods) * 10_000_000;
+        }
+        for body in monitor.bodies() {
+            let pictures = body.pictures(60, 0, usize::MAX).unwrap();
+            for (row, picture) in body.sheet().rows.iter().zip(pictures) {
+                let live = body.live(row, &trace);
+                for (mark, count) in
+                    [("data-p=\"", live.power.len()), ("data-v=\"", live.values.len())]
+                {
+                    let numbers =
+                        picture.svg.split(mark).skip(1).map(|it| it.split('"').next().unwrap());
+                    assert!(numbers.map(|it| it.parse::<usize>().unwrap()).all(|it| it < count));
+                }
+            }
+        }
+        for tag in program.tags().iter().step_by(16) {
+            let why = monitor.why(&trace, tag, &|_| false).unwrap();
+            assert_eq!(why.value, Some(tag.read(&trace.memory).to_string()));
         }
     }
 }

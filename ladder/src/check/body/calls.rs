@@ -5,11 +5,13 @@ use std::sync::Arc;
 use super::frames::Frame;
 use super::functions::{Function, MORE};
 use super::places::Place;
+use super::probes::Mark;
 use super::{Lowering, Operand, Outside, Recovery};
 use crate::codes;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Address, Expr, Register, Scalar, Statement};
 use crate::lint::Effect;
+use crate::monitor::graph::{Kind, Writing};
 use crate::syntax::ast::{self, Argument, Call, ExprKind, Path, PouKind, Section};
 use crate::types::{Field, Home, Record, Type};
 
@@ -136,8 +138,11 @@ impl Lowering<'_> {
             return self.expand(callee, &invocation);
         }
 
+        let mark = self.mark();
         let enabled = enable.map_or(Some(Expr::boolean(true)), |enable| self.condition(enable))?;
         let enabled = self.hold(enabled);
+        let probe = self.note_test(mark, mark, call.span, &enabled);
+        self.note_guard(mark, probe, true);
         let (exit, succeeded) = (self.label(), self.register(Scalar::Bool));
         invocation.recovery = report.map(|_| Recovery { exit, succeeded });
         invocation.succeeded = Some(succeeded);
@@ -149,6 +154,7 @@ impl Lowering<'_> {
             this.assign(&result, (value, call.span))?;
             Some(Some(result))
         });
+        self.end_guards(mark);
         let (result, done) = (result?, self.label());
         body.push(Statement::Break(done));
         let (all, ()) = self.apart(|this| {
@@ -164,7 +170,11 @@ impl Lowering<'_> {
             self.store(&kept, Expr::register(Scalar::Bool, succeeded));
         }
         if let Some(target) = report {
-            self.deliver(Operand::boolean(Expr::register(Scalar::Bool, succeeded)), target)?;
+            self.deliver(
+                self.mark(),
+                Operand::boolean(Expr::register(Scalar::Bool, succeeded)),
+                target,
+            )?;
         }
         Some(result.map(|result| result.read()))
     }
@@ -311,6 +321,7 @@ impl Lowering<'_> {
 
         let span = invocation.call.span;
         let mut frame = Frame::new(record, instance.cloned().unwrap_or_default(), span);
+        frame.callee = invocation.call.callee.span;
         let given = || {
             invocation
                 .arguments
@@ -332,6 +343,7 @@ impl Lowering<'_> {
             self.emit(Statement::Set(frame.succeeded?, Expr::boolean(true)));
         }
         let frame = self.attempt(invocation, |this| this.deeper(span, |this| this.enter(frame)))?;
+        self.note_pins(&frame);
         let read = |this: &Self, field: &Field| {
             frame
                 .variable(&field.name, this.scope)
@@ -341,7 +353,13 @@ impl Lowering<'_> {
         for (target, (_, field)) in
             given().filter(|(_, (_, field))| field.section == Section::Output)
         {
-            self.deliver(read(self, field)?, target);
+            let mark = self.mark();
+            if let Some(pin) =
+                self.prober.as_ref().and_then(|_| frame.variable(&field.name, self.scope))
+            {
+                self.note_place(mark, Kind::Pin(Box::default()), target.span, &pin);
+            }
+            self.deliver(mark, read(self, field)?, target);
         }
         record
             .section(Section::Result)
@@ -351,9 +369,11 @@ impl Lowering<'_> {
 
     /// Gives an input its value, or binds an in-out to the caller's variable.
     fn pass(&mut self, value: &ast::Expr, field: &Field, instance: &Address) -> Option<Place> {
+        let mark = self.mark();
         if field.section == Section::InOut {
             let path = self.as_path(value)?;
             let place = self.target(path, Effect::Lend)?;
+            self.note_place(mark, Kind::Read, path.span, &place);
             if place.ty == field.ty
                 || matches!(
                     (&place.ty, &field.ty),
@@ -375,13 +395,17 @@ impl Lowering<'_> {
             Place::of(field, instance)
         };
         self.assign(&place, operand)?;
+        self.note_place(mark, Kind::Write(Writing::Argument), value.span, &place);
         Some(place)
     }
 
-    fn deliver(&mut self, value: Operand, target: &ast::Expr) -> Option<()> {
+    fn deliver(&mut self, mark: Mark, value: Operand, target: &ast::Expr) -> Option<()> {
         let path = self.as_path(target)?;
         let place = self.target(path, Effect::Assign)?;
-        self.assign(&place, (value, target.span))
+        self.assign(&place, (value, target.span))?;
+        self.note_place(mark, Kind::Write(Writing::Assign), target.span, &place);
+        self.rewind(mark);
+        Some(())
     }
 
     fn as_path<'e, 's>(&mut self, expression: &'e ast::Expr<'s>) -> Option<&'e Path<'s>> {

@@ -121,7 +121,9 @@ impl Lowering<'_> {
     /// Lowers one statement or rung, and takes back what it borrowed.
     pub(super) fn scoped(&mut self, write: impl FnOnce(&mut Self) -> Option<()>) {
         let mark = self.pool.lent.len();
+        let probes = self.mark();
         write(self);
+        self.rewind(probes);
         for (shape, id) in self.pool.lent.drain(mark..) {
             self.pool.free.entry(shape).or_default().push(id);
         }

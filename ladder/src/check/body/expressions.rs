@@ -5,6 +5,7 @@ use super::{Lowering, Operand, Outside, Spanned};
 use crate::codes;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, Statement, text};
+use crate::monitor::graph::Kind;
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, Name, Operator, Path, PouKind};
 use crate::types::{Fields, Type};
@@ -36,8 +37,8 @@ impl<'a> Lowering<'a> {
         expression: &ast::Expr,
         hint: Option<&Type>,
     ) -> Option<Operand> {
-        let span = expression.span;
-        self.deeper(span, |this| match &expression.kind {
+        let (span, mark) = (expression.span, self.mark());
+        let value = self.deeper(span, |this| match &expression.kind {
             ExprKind::Bool(value) => Some(Operand::boolean(Expr::boolean(*value))),
             ExprKind::Integer(value) => Some(Operand::Integer(*value)),
             ExprKind::Real(value) => Some(Operand::Real(*value)),
@@ -65,7 +66,9 @@ impl<'a> Lowering<'a> {
                     this.error(codes::BAD_CALL, span, message)
                 }
             },
-        })
+        })?;
+        self.note_expression(mark, expression, &value);
+        Some(value)
     }
 
     pub(super) fn spanned(
@@ -124,7 +127,14 @@ impl<'a> Lowering<'a> {
             return self.value_of(ty, path.root);
         }
         match root {
-            Some(root) => self.select(root, path).map(|place| place.read()),
+            Some(root) => {
+                let mark = self.mark();
+                let place = self.select(root, path)?;
+                if place.known.is_none() {
+                    self.note_place(mark, Kind::Read, path.span, &place);
+                }
+                Some(place.read())
+            }
             None if path.root.is("EN")
                 && self.frames.last().is_some_and(|frame| frame.succeeded.is_some()) =>
             {

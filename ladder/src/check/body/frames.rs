@@ -19,6 +19,8 @@ pub(super) struct Frame<'a> {
     /// By the position of the field, the variables that this call has made or been given.
     pub(super) bound: Vec<Option<Place>>,
     pub(super) call: Span,
+    /// The part of the call that names what is called.
+    pub(super) callee: Span,
     /// The register that `ENO` means.
     pub(super) succeeded: Option<Register>,
     /// Where `RETURN` goes, once one has asked.
@@ -37,6 +39,7 @@ impl Frame<'_> {
             instance,
             bound,
             call,
+            callee: call,
             succeeded: None,
             exit: None,
             loops: Vec::new(),
@@ -73,7 +76,9 @@ impl<'a> Lowering<'a> {
         let Type::Record(record) = &instance.ty else { return Vec::new() };
         let Some(pou) = self.body_of(record) else { return Vec::new() };
         let address = Place::of(instance, &Address::default()).address();
-        self.frames.push(Frame::new(record, address.clone(), instance.span));
+        let (frame, mark) = (Frame::new(record, address.clone(), instance.span), self.mark());
+        self.note_body(&frame, Some(&instance.name));
+        self.frames.push(frame);
         for field in record.section(Section::Temporary) {
             let place = Place::of(field, &address);
             if !field.constant {
@@ -85,8 +90,12 @@ impl<'a> Lowering<'a> {
         let mut steps = vec![(std::mem::take(&mut self.out), record.span)];
         self.body(pou, |this, span| {
             steps.push((std::mem::take(&mut this.out), span));
-            this.temporaries = 0;
+            // Probes are read after the scan.
+            if this.prober.is_none() {
+                this.temporaries = 0;
+            }
         });
+        self.rewind(mark);
         self.frames.pop();
         steps.retain(|(step, _)| !step.is_empty());
         steps
@@ -171,8 +180,11 @@ impl<'a> Lowering<'a> {
                 *bound = Some(place);
             }
         }
+        let mark = self.mark();
+        self.note_body(&frame, None);
         self.frames.push(frame);
         let (mut body, ()) = self.apart(|this| this.body(pou, |_, _| {}));
+        self.rewind(mark);
         let frame = self.frames.pop()?;
         if let Some(enabled) = self.declared_enable(&frame) {
             body = self.apart(|this| this.emit_if(enabled, body, Vec::new())).0;

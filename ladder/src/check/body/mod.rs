@@ -15,6 +15,7 @@ mod functions;
 mod operators;
 mod places;
 mod previous;
+mod probes;
 mod rungs;
 mod statements;
 mod strings;
@@ -33,6 +34,7 @@ use crate::types::{Fields, Type};
 use emit::Pool;
 use frames::Frame;
 pub(super) use places::no_member;
+pub(crate) use probes::Prober;
 
 /// The value of an expression.
 #[derive(Clone, Debug)]
@@ -96,13 +98,15 @@ pub(crate) struct Lowering<'a> {
     start: u32,
     interned: HashMap<Vec<u8>, u32>,
     pool: Pool,
-    temporaries: u32,
+    pub(crate) temporaries: u32,
     labels: u32,
     depth: usize,
     /// The outermost frame whose variables have been written. Memory counts as frame 0.
     outermost_write: usize,
     /// As in [`Options`](crate::Options).
     pub(crate) probe_coils: bool,
+    /// Present in the monitor's build.
+    pub(crate) prober: Option<Prober<'a>>,
     /// Where `PREV` is allowed, the size of each of the two copies of memory.
     pub(crate) copy_size: Option<u32>,
     in_previous: bool,
@@ -133,6 +137,7 @@ impl<'a> Lowering<'a> {
             depth: 0,
             outermost_write: usize::MAX,
             probe_coils: false,
+            prober: None,
             copy_size: None,
             in_previous: false,
         }

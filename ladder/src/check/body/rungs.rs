@@ -8,6 +8,7 @@ use crate::codes;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Address, Expr, Scalar, Statement};
 use crate::lint::Effect;
+use crate::monitor::graph::{Kind, Writing};
 use crate::syntax::ast::{Action, Call, Element, ElementKind, Path, Section, Sense};
 use crate::types::Type;
 
@@ -15,29 +16,37 @@ impl Lowering<'_> {
     /// The power that leaves the last of `elements`.
     pub(super) fn series(&mut self, elements: &[Element], mut power: Expr) -> Option<Expr> {
         for (n, element) in elements.iter().enumerate() {
-            let out = self.deeper(element.span, |this| this.rung_element(&element.kind, power));
+            let mark = self.mark();
+            let out = self.deeper(element.span, |this| this.rung_element(element, power));
             // After an error, any power will do for checking the rest.
             power = self.hold_at(n, out.unwrap_or(Expr::boolean(true)));
+            self.note_element(mark, element, &power);
         }
         Some(power)
     }
 
-    fn rung_element(&mut self, element: &ElementKind, mut power: Expr) -> Option<Expr> {
+    fn rung_element(&mut self, element: &Element, mut power: Expr) -> Option<Expr> {
+        let (Element { kind: element, span }, mark) = (element, self.mark());
         if let ElementKind::Contact(sense @ (Sense::Plain | Sense::Negated), operand) = element {
             let value = self.guarded(&mut power, |this| this.condition(operand))?;
-            return Some(power.and(self.sense(*sense, value)?));
+            let closed = self.sense(*sense, value)?;
+            self.note_bool(mark, Kind::State, *span, &closed);
+            return Some(power.and(closed));
         }
         let power = self.hold(power);
         match element {
             ElementKind::Contact(edge, operand) => {
                 let value = self.condition(operand)?;
-                return Some(power.and(self.sense(*edge, value)?));
+                let closed = self.sense(*edge, value)?;
+                self.note_bool(mark, Kind::State, *span, &closed);
+                return Some(power.and(closed));
             }
             ElementKind::Branches(branches) => {
                 let mut any = Expr::boolean(false);
                 for branch in branches {
                     any = self.hold(any);
                     any = any.or(self.series(branch, power.clone())?);
+                    self.note_branch(mark);
                 }
                 return Some(any);
             }
@@ -46,7 +55,10 @@ impl Lowering<'_> {
                 let place = self.coil(target, Effect::Coil)?;
                 let value = self.sense(*sense, power.clone())?;
                 self.probe(&place, target, &value);
-                self.store(&place, value);
+                self.store(&place, value.clone());
+                self.note_power();
+                self.note_place(mark, Kind::Write(Writing::Coil), target.span, &place);
+                self.note_bool(self.mark(), Kind::State, *span, &value);
             }
             ElementKind::Coil(action, target) => self.powered(&power, |this| {
                 let sets = *action == Action::Set;
@@ -55,6 +67,8 @@ impl Lowering<'_> {
                     this.probe(&place, target, &Expr::boolean(true));
                 }
                 this.store(&place, Expr::boolean(sets));
+                let writing = if sets { Writing::Set } else { Writing::Reset };
+                this.note_place(mark, Kind::Write(writing), target.span, &place);
                 Some(())
             })?,
             ElementKind::Assign(target, value) => {
@@ -65,7 +79,10 @@ impl Lowering<'_> {
     }
 
     fn powered(&mut self, power: &Expr, write: impl FnOnce(&mut Self) -> Option<()>) -> Option<()> {
+        let mark = self.mark();
+        self.note_powered();
         let (then, outcome) = self.apart(write);
+        self.rewind(mark);
         self.emit_if(power.clone(), then, Vec::new());
         outcome
     }
@@ -130,10 +147,17 @@ impl Lowering<'_> {
                 .filter(|pin| pin.ty == Type::BOOL && !given(&pin.name));
             if let Some(fed) = fed {
                 self.out.extend(statements);
-                self.store(&Place::of(fed, instance), power.clone());
+                let (fed, mark) = (Place::of(fed, instance), self.mark());
+                self.store(&fed, power.clone());
+                self.note_power();
+                self.note_place(mark, Kind::Write(Writing::Argument), call.span, &fed);
                 self.invoke(&callee, call, None)?;
                 let output = record.section(Section::Output).find(|pin| pin.ty == Type::BOOL);
-                return Some(output.map_or(power, |output| Place::of(output, instance).value()));
+                let Some(output) = output.map(|it| Place::of(it, instance)) else {
+                    return Some(power);
+                };
+                self.note_place(self.mark(), Kind::Pin(Box::default()), call.span, &output);
+                return Some(output.value());
             }
         }
         self.powered(&power, |this| {

@@ -1,11 +1,13 @@
 //! Structured Text statements.
 
+use super::probes::Mark;
 use super::{Lowering, Operand};
 use crate::codes;
 use crate::diagnostic::Diagnostic;
 use crate::fault::Cause;
 use crate::ir::{Binary, Expr, Label, Statement};
 use crate::lint::Effect;
+use crate::monitor::graph::{Kind, Writing};
 use crate::source::Span;
 use crate::syntax::ast::{self, Block, CaseLabel, For, Path, StatementKind};
 use crate::types::Type;
@@ -17,7 +19,9 @@ impl Lowering<'_> {
             this.deeper(span, |this| match &statement.kind {
                 StatementKind::Assign(target, value) => this.assignment(target, value),
                 StatementKind::Call(call) => this.call(call, None).map(drop),
-                StatementKind::If(arms, otherwise) => this.arms(arms, otherwise, Self::condition),
+                StatementKind::If(arms, otherwise) => {
+                    this.arms((this.mark(), span), arms, otherwise, Self::condition)
+                }
                 StatementKind::Case(selector, arms, otherwise) => {
                     this.case(selector, arms, otherwise)
                 }
@@ -50,9 +54,13 @@ impl Lowering<'_> {
     }
 
     pub(super) fn assignment(&mut self, target: &Path, value: &ast::Expr) -> Option<()> {
+        let mark = self.mark();
         let place = self.target(target, Effect::Assign);
         let value = self.spanned(value, place.as_ref().map(|place| &place.ty));
-        self.assign(&place?, value?)
+        let place = place?;
+        self.assign(&place, value?)?;
+        self.note_place(mark, Kind::Write(Writing::Assign), target.span, &place);
+        Some(())
     }
 
     fn leave(&mut self) -> Option<()> {
@@ -69,6 +77,7 @@ impl Lowering<'_> {
     /// Runs the first arm whose test holds. Many arms become a flat list, not a deep tree.
     fn arms<T>(
         &mut self,
+        (start, span): (Mark, Span),
         arms: &[(T, Block)],
         otherwise: &Block,
         mut test: impl FnMut(&mut Self, &T) -> Option<Expr>,
@@ -76,8 +85,12 @@ impl Lowering<'_> {
         let done = self.label();
         let (all, ()) = self.apart(|this| {
             for (n, (heading, body)) in arms.iter().enumerate() {
+                let mark = this.mark();
                 let condition = test(this, heading).unwrap_or(Expr::boolean(false));
+                let probe = this.note_test(start, mark, span, &condition);
+                this.note_guard(mark, probe, true);
                 let (mut then, ()) = this.apart(|this| this.block(body));
+                this.note_guard(mark, probe, false);
                 let is_last = n + 1 == arms.len();
                 then.extend((!is_last).then_some(Statement::Break(done)));
                 let (otherwise, _) = this.apart(|this| is_last.then(|| this.block(otherwise)));
@@ -101,6 +114,7 @@ impl Lowering<'_> {
         arms: &[(Vec<CaseLabel>, Block)],
         otherwise: &Block,
     ) -> Option<()> {
+        let start = (self.mark(), selector.span);
         let selected = self.spanned(selector, None).and_then(|operand| self.scalar(operand, None));
         let selected = selected.and_then(|(ty, value)| {
             if ty.is_integer() || matches!(ty, Type::Enumeration(_)) {
@@ -111,7 +125,7 @@ impl Lowering<'_> {
         });
         // By their first value: the last value and the place of the labels so far.
         let mut taken = std::collections::BTreeMap::<i128, (i128, Span)>::new();
-        self.arms(arms, otherwise, |this, labels| {
+        self.arms(start, arms, otherwise, |this, labels| {
             let (ty, value) = selected.as_ref()?;
             let mut matches = Expr::boolean(false);
             for (n, (first, last)) in labels.iter().enumerate() {
@@ -193,6 +207,8 @@ impl Lowering<'_> {
             let before = this.hold(counter.value());
             let after = this.hold(before.clone().binary(Binary::Add, by.clone()));
             this.store(&counter, after.clone());
+            let write = Kind::Write(Writing::Assign);
+            this.note_place(this.mark(), write, counted.counter.span, &counter);
             this.break_if(beyond(&before, &after), exit);
         })
     }

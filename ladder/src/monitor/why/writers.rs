@@ -1,0 +1,120 @@
+//! Finds the write that gave a tag its value, or else the writes that could have changed it.
+
+use super::{Behind, Cause, Draft, Inquiry, Question, Reason};
+use crate::monitor::graph::{Kind, Probe, Writing, overlap};
+use crate::monitor::trace::brief;
+use crate::types::Type;
+use crate::value::Value;
+
+impl<'m> Inquiry<'m> {
+    /// Completes `reason`, and gives what lies behind it.
+    pub(super) fn answer(&self, question: &Question, reason: &mut Reason) -> Vec<Draft<'m>> {
+        let writers = self.writers.iter().copied().filter(|probe| {
+            probe.cell.as_ref().is_some_and(|cell| cell.may_touch(&probe.ty, &question.bits))
+        });
+        let writers: Vec<_> = writers.collect();
+        let Some(first) = writers.first() else { return Vec::new() };
+        // A write that comes after the read was made in the scan before too, or else changed the value.
+        let wrote = writers.iter().filter_map(|&probe| {
+            let bits = probe.cell.as_ref()?.bits(self.trace.offset(probe)?, &probe.ty);
+            let when = self.trace.when(probe).filter(|_| overlap(&bits, &question.bits))?;
+            Some(((when < question.when, when), probe, bits == question.bits))
+        });
+        let Some(((earlier, _), writer, is_exact)) = wrote.max_by_key(|(order, ..)| *order) else {
+            reason.place = self.place(first);
+            return self.held(&writers, &question.value, reason);
+        };
+        (reason.cause, reason.place) = (Cause::Written, self.place(writer));
+        let written = self.trace.value(writer).filter(|_| is_exact);
+        if let Some(other) = written.filter(|it| it.to_string() != question.value.to_string()) {
+            reason.detail = if earlier {
+                format!("the logic wrote {}, and something else changed it", brief(&other))
+            } else {
+                format!("it became {} later in this scan", brief(&other))
+            };
+            return Vec::new();
+        }
+        self.written(writer, reason)
+    }
+
+    fn written(&self, writer: &Probe, reason: &mut Reason) -> Vec<Draft<'m>> {
+        let mut leads = Vec::new();
+        let Kind::Write(writing) = &writer.kind else { return Vec::new() };
+        let mut inputs = writer.inputs.iter().map(|&id| (id, self.monitor.probe(id)));
+        reason.detail = match writing {
+            Writing::Coil => match inputs.find(|(_, it)| matches!(it.kind, Kind::Element(..))) {
+                Some((_, power)) if self.trace.truth(power) == Some(false) => {
+                    "its coil has no power"
+                }
+                _ => "its coil has power",
+            }
+            .into(),
+            Writing::Set => "its set coil has power".into(),
+            Writing::Reset => "its reset coil has power".into(),
+            Writing::Assign => "it is assigned".into(),
+            Writing::Argument => "the call gives it that".into(),
+            Writing::Output(block, _) => {
+                let mut pins = Vec::new();
+                for (id, pin) in inputs {
+                    let (Kind::Pin(name), Some(value)) = (&pin.kind, self.trace.value(pin)) else {
+                        continue;
+                    };
+                    if pin.ty != Type::BOOL {
+                        pins.push(format!("{name} = {}", brief(&value)));
+                    } else if !self.is_output(pin) {
+                        self.follow(id, None, &mut leads);
+                    }
+                }
+                reason.cause = Cause::Block;
+                let with = if pins.is_empty() { "" } else { " with " };
+                reason.detail = format!("{block}{with}{}", pins.join(", "));
+                return self.drafts(&leads);
+            }
+        };
+        self.operands(writer, &mut leads);
+        self.guards(writer, &mut leads);
+        self.drafts(&leads)
+    }
+
+    fn is_output(&self, pin: &Probe) -> bool {
+        self.writers.iter().any(|writer| match (&writer.kind, &pin.kind) {
+            (Kind::Write(Writing::Output(_, output)), Kind::Pin(name)) => {
+                writer.span == pin.span && output == name
+            }
+            _ => false,
+        })
+    }
+
+    fn held(&self, writers: &[&'m Probe], value: &Value, reason: &mut Reason) -> Vec<Draft<'m>> {
+        let blocked = writers.iter().filter_map(|writer| {
+            let Kind::Write(writing) = &writer.kind else { return None };
+            let (what, lack) = match (writing, value) {
+                (Writing::Set, Value::Bool(true)) | (Writing::Reset, Value::Bool(false)) => {
+                    return None;
+                }
+                (Writing::Set, _) => ("the set coil", "has no power"),
+                (Writing::Reset, _) => ("the reset coil", "has no power"),
+                (Writing::Coil, _) => ("the coil", "did not run"),
+                (Writing::Assign, _) => ("the assignment", "did not run"),
+                (Writing::Argument | Writing::Output(..), _) => ("the call", "did not run"),
+            };
+            let mut leads = Vec::new();
+            let fact = if self.trace.when(writer).is_some() {
+                format!("{} is another element", self.monitor.code(writer))
+            } else {
+                self.guards(writer, &mut leads);
+                format!("{what} {lack}")
+            };
+            let reason = Reason { place: self.place(writer), ..Reason::new(Cause::Blocked, fact) };
+            Some(Draft(reason, Behind::Causes(leads)))
+        });
+        reason.cause = Cause::Held;
+        reason.detail = match value {
+            Value::Bool(true) => "nothing turns it off",
+            Value::Bool(false) => "nothing turns it on",
+            _ => "nothing changes it",
+        }
+        .into();
+        blocked.collect()
+    }
+}
