@@ -13,6 +13,7 @@ pub mod client;
 mod commands;
 mod description;
 mod journal;
+mod ladder;
 mod metrics;
 mod mimic;
 mod page;

@@ -39,6 +39,7 @@ mod tags;
 mod test;
 mod token;
 mod unit;
+mod why;
 mod xref;
 
 use std::process::ExitCode;
@@ -95,6 +96,8 @@ enum Command {
     Safe(safe::Args),
     /// Show the units of a running PLC, or hold, resume, abort or reset them
     Unit(unit::Args),
+    /// Explain why a tag of a running PLC is off or on, or what a unit waits for
+    Why(why::Args),
     /// List the alarms of a running PLC, or acknowledge them
     Alarms(alarms::Args),
     /// Add, list or revoke the tokens that clients of a PLC need
@@ -143,6 +146,7 @@ fn main() -> ExitCode {
         Command::Reload(args) => reload::main(&args),
         Command::Safe(args) => safe::main(&args),
         Command::Unit(args) => unit::main(&args),
+        Command::Why(args) => why::main(&args),
         Command::Alarms(args) => alarms::main(&args),
         Command::Token(args) => token::main(&args),
         Command::Log(args) => log::main(&args),

@@ -5,6 +5,7 @@ mod error;
 mod http;
 mod listeners;
 mod modes;
+mod probing;
 mod pump;
 mod records;
 mod reload;
@@ -140,6 +141,7 @@ struct View {
     alarms: Alarms,
     recorder: Arc<Recorder>,
     mirror: crate::mirror::Mirror,
+    probing: probing::Probing,
     recordings: Option<Folder>,
     desk: desk::Desk,
     history: Mutex<VecDeque<Record>>,

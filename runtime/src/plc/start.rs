@@ -89,6 +89,7 @@ pub(super) fn start(project: &Project, options: &RunOptions) -> Result<Plc, Star
         mirror: crate::mirror::Mirror::new(recorder.clone(), snapshots.clone(), options.engine),
         recorder,
         recordings: options.state.as_deref().map(Folder::new),
+        probing: super::probing::Probing::default(),
         desk: Default::default(),
         history: Mutex::default(),
         units: Mutex::default(),

@@ -1,11 +1,18 @@
 //! The routes that the monitor's views use, a file for each view.
 
-mod timing;
-
+mod ladder;
 mod mimic;
+mod timing;
+mod why;
+mod xref;
 
 use super::Routes;
 
 pub(super) fn routes() -> Routes {
-    Routes::default().merge(mimic::routes()).merge(timing::routes())
+    Routes::default()
+        .merge(ladder::routes())
+        .merge(xref::routes())
+        .merge(why::routes())
+        .merge(mimic::routes())
+        .merge(timing::routes())
 }

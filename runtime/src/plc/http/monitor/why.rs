@@ -1,0 +1,185 @@
+//! Why a tag has its value, or a unit waits. The logic's own account gains what only the runtime
+//! knows: which tags are inputs, commanded or forced.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
+use takt_ladder::Tag;
+use takt_ladder::internal::{Cause, Reason, place};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::Project;
+use crate::commands::Unit;
+use crate::plc::View;
+use crate::plc::http::{Problem, Query, Role, Routes, blocking, routes, units};
+use crate::plc::probing::Probed;
+
+pub(super) fn routes() -> Routes {
+    Routes::default().allow(Role::Viewer, routes!(why))
+}
+
+/// One of the two.
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Question {
+    tag: Option<String>,
+    unit: Option<String>,
+}
+
+/// One step of an explanation.
+#[derive(Default, Serialize, ToSchema)]
+struct Why {
+    /// In words, which may change from one release to the next.
+    text: String,
+    /// `rung`, `held`, `blocked`, `condition`, `block`, `input`, `command`, `outside`, `forced`,
+    /// `repeated`, `more`, `stopped` or `unit`.
+    reason: &'static str,
+    tag: Option<String>,
+    /// As the logic would spell it.
+    value: Option<String>,
+    /// The contact that this decides, as written.
+    contact: Option<String>,
+    /// Where the tag is written, or else where it is read.
+    instance: Option<String>,
+    /// Counts from 1. In Structured Text it counts the body's lines.
+    rung: Option<usize>,
+    #[schema(no_recursion)]
+    because: Vec<Why>,
+}
+
+/// Why a tag has its value, or what a unit's command waits for
+#[utoipa::path(get, path = "/api/why", params(Question), responses((status = OK, body = Why)))]
+async fn why(
+    State(view): State<Arc<View>>,
+    Query(question): Query<Question>,
+) -> Result<Json<Why>, Problem> {
+    blocking(move || {
+        let scan = view.probing.latest(&view.mirror).map_err(Problem::unavailable)?;
+        let forced = Forced::of(&view, &scan.project);
+        let witness = Witness::new(&scan, &forced);
+        match (question.tag, question.unit) {
+            (Some(name), None) => {
+                let tag = scan.project.program().tag(&name);
+                witness.tag(&tag.map_err(|it| Problem::not_found(it.summary()))?)
+            }
+            (None, Some(name)) => witness.unit(&view, &name),
+            _ => Err(Problem::invalid("give either `tag` or `unit`")),
+        }
+        .map(Json)
+    })
+    .await
+}
+
+/// The tags that are forced at one moment.
+pub(super) struct Forced<'p>(&'p Project, Vec<Tag>);
+
+impl<'p> Forced<'p> {
+    pub(super) fn of(view: &View, project: &'p Project) -> Self {
+        let forces = view.writer.forces();
+        let held = forces.held.iter().filter(|_| forces.project.is(project));
+        Self(project, held.map(|it| it.tag.clone()).collect())
+    }
+
+    pub(super) fn has(&self, name: &str) -> bool {
+        !self.1.is_empty()
+            && self.0.program().tag(name).is_ok_and(|tag| self.1.iter().any(|it| overlap(it, &tag)))
+    }
+}
+
+fn overlap(one: &Tag, other: &Tag) -> bool {
+    let [one, other] = [one, other].map(|tag| match place(tag) {
+        (bytes, Some(bit)) => {
+            let at = u64::from(bytes.start) * 8 + u64::from(bit);
+            at..at + 1
+        }
+        (bytes, None) => u64::from(bytes.start) * 8..u64::from(bytes.end) * 8,
+    });
+    one.start < other.end && other.start < one.end
+}
+
+struct Witness<'a> {
+    scan: &'a Probed,
+    forced: &'a Forced<'a>,
+    commanded: Vec<Tag>,
+}
+
+impl<'a> Witness<'a> {
+    fn new(scan: &'a Probed, forced: &'a Forced<'a>) -> Self {
+        Self { scan, forced, commanded: scan.project.commands().written() }
+    }
+
+    fn unit(&self, view: &View, name: &str) -> Result<Why, Problem> {
+        let (units, wanted) = (units::statuses(view), Unit::named(name));
+        let unit = units.iter().find(|it| it.name == wanted.as_str()).ok_or_else(|| {
+            let known = units.iter().map(|it| it.name.as_str()).collect::<Vec<_>>().join(", ");
+            Problem::not_found(format!(
+                "no unit is named `{}`; expected {known}",
+                name.escape_debug()
+            ))
+        })?;
+        let Some(running) = &unit.running else {
+            let text = format!("{} is {}, and runs no command", unit.name, unit.state);
+            return Ok(Why { text, reason: "unit", ..Why::default() });
+        };
+        let mut tags: Vec<Tag> = Vec::new();
+        for tag in running.unmet.iter().flat_map(|term| self.scan.monitor.tags_in(term)) {
+            if tags.iter().all(|known| known.name() != tag.name()) {
+                tags.push(tag);
+            }
+        }
+        let text = format!(
+            "{} is on step {} of {} of `{}`: {}",
+            unit.name, running.step, running.steps, running.request, running.text
+        );
+        let because = tags.iter().map(|tag| self.tag(tag)).collect::<Result<_, _>>()?;
+        Ok(Why { text, reason: "unit", because, ..Why::default() })
+    }
+
+    fn tag(&self, tag: &Tag) -> Result<Why, Problem> {
+        let (Probed { monitor, trace, ran, .. }, forced) = (self.scan, self.forced);
+        let reason = monitor.why(trace, tag, &|name| !ran || forced.has(name));
+        Ok(self.complete(reason.map_err(Problem::unavailable)?))
+    }
+
+    fn complete(&self, found: Reason) -> Why {
+        let Reason { cause, fact, detail, tag, value, contact, place, because } = found;
+        let (reason, detail) = match cause {
+            Cause::Written => ("rung", detail),
+            Cause::Held => ("held", detail),
+            Cause::Blocked => ("blocked", detail),
+            Cause::Condition => ("condition", detail),
+            Cause::Block => ("block", detail),
+            Cause::Repeated => ("repeated", detail),
+            Cause::More => ("more", detail),
+            Cause::Outside => self.origin(tag.as_deref().unwrap_or_default()),
+        };
+        let text = if detail.is_empty() { fact } else { format!("{fact}: {detail}") };
+        let (instance, rung) = place.unzip();
+        let because = because.into_iter().map(|it| self.complete(it)).collect();
+        Why { text, reason, tag, value, contact, instance, rung, because }
+    }
+
+    /// Where a tag gets its value, if not from the logic.
+    fn origin(&self, name: &str) -> (&'static str, String) {
+        if self.forced.has(name) {
+            return ("forced", "it is forced".into());
+        }
+        if let Ok(tag) = self.scan.project.program().tag(name) {
+            let mut devices = self.scan.project.config().devices.iter();
+            if let Some(device) = devices.find(|it| it.driven().any(|(it, ..)| overlap(it, &tag))) {
+                return ("input", format!("an input from {}", device.name));
+            }
+            if self.scan.ran && self.commanded.iter().any(|it| overlap(it, &tag)) {
+                return ("command", "commands write it".into());
+            }
+        }
+        if self.scan.ran {
+            ("outside", "the logic never writes it".into())
+        } else {
+            ("stopped", "the logic is not running".into())
+        }
+    }
+}
