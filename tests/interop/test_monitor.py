@@ -25,7 +25,7 @@ def test_a_command_lights_the_rung_and_moves_the_cart(held, tmp_path, watch):
     expect(lit(rung, "contact", "AtStation1")).to_have_count(1)
     expect(lit(rung, "coil", "AtDestination")).to_have_count(1)
     expect(lit(rung, "contact", "AtTransfer")).to_have_count(0)
-    eventually(lambda: abs(cart.bounding_box()["x"] - home["x"]) > home["width"])
+    eventually(lambda: abs(cart.bounding_box()["y"] - home["y"]) > home["height"])
     expect(console.page.get_by_role("row").filter(has_text="S11")).to_contain_text("M1")
 
 
@@ -36,7 +36,7 @@ def test_every_view_opens_and_fits_a_tablet(held, tmp_path, watch):
     for name in VIEWS:
         monitor.tab(name)
         expect(view).to_have_attribute("data-view", name.lower())
-        expect(view.locator("h2, svg, input").first).to_be_attached()
+        expect(view.locator("> *").first).to_be_visible()
         assert view.evaluate("view => view.scrollWidth - view.clientWidth") == 0, name
 
 

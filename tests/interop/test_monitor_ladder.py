@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from rig import eventually
 from rig.belt import LOGIC, long_project, write_files
 from rig.browser import lit
 from rig.plc import Plc
@@ -45,11 +46,11 @@ def test_each_instance_of_a_block_shows_its_own_power(belt, watch):
     monitor = watch(belt, "ladder")
     page, inside = monitor.page, monitor.rung("The gate follows")
     monitor.rung("The entry gate").locator(".block").click()
-    expect(lit(inside, "coil", "Main.Entry.Open")).to_have_count(1)
+    expect(lit(inside, "coil", "Entry.Open")).to_have_count(1)
 
     page.go_back()
     monitor.rung("The exit gate").get_by_role("button", name="Open Main.Leave").press("Enter")
-    expect(inside.locator('[data-tag="Main.Leave.Open"]').first).to_be_visible()
+    expect(inside.locator('[data-tag="Leave.Open"]').first).to_be_visible()
     expect(inside).not_to_contain_class("unknown")
     expect(inside.locator(".coil.on")).to_have_count(0)
 
@@ -107,3 +108,5 @@ def test_of_ten_thousand_rungs_only_those_in_sight_are_on_the_page(held, tmp_pat
 
     monitor.page.set_viewport_size({"width": 820, "height": 1100})
     expect(monitor.rung("Step 5000 of").locator(".coil.on")).to_be_in_viewport(ratio=1)
+    logic = monitor.page.get_by_role("region", name="Logic")
+    eventually(lambda: logic.evaluate("it => it.scrollWidth - it.clientWidth"), 0)

@@ -27,12 +27,14 @@ END_PROGRAM
     "text.st": f"""
 PROGRAM Text
     Copy := Note; // Comment {MARKUP}
+    Note := Copy;
 END_PROGRAM
 """,
     "plc.toml": f"""
 name = "words"
 [scan]
 watchdog = "10s"
+programs = ["Main", "Text"]
 [alarms.Same]
 condition = "NOT Differs"
 text = "Alarm {MARKUP}"
@@ -79,8 +81,9 @@ def test_titles_comments_and_literals_stay_text_in_the_ladder(monitor):
     shows_as_text(monitor, uses.locator(".reading"), MARKUP)
     shows_as_text(monitor, uses.locator(".places"), f"Title {MARKUP}")
 
+    monitor.find(f"Title {MARKUP}")
+    shows_as_text(monitor, page.get_by_role("region", name="Search results"), f"Title {MARKUP}")
     monitor.find(f"Comment {MARKUP}")
-    shows_as_text(monitor, page.get_by_role("region", name="Search results"), MARKUP)
     shows_as_text(monitor, page.locator(".rung.target .code"), f"Comment {MARKUP}")
     shows_as_text(monitor, page.locator(".rung.target .value"), "</text>")
 

@@ -1,4 +1,4 @@
-"""Times the ladder view on a short program and a long one. A benchmark, which pytest passes over."""
+"""Times the ladder view on a short program and a long one. pytest does not run it."""
 
 import statistics
 import tempfile

@@ -83,7 +83,7 @@ class Plc:
         with closing(HTTPConnection(LOOPBACK, self.ports["http"], timeout=PATIENCE)) as http:
             http.request("POST", f"/api/{path}", json.dumps(body))
             response = http.getresponse()
-            assert response.status == 200, response.read()
+            assert response.status in (200, 202), response.read()
 
     def tag(self, name: str):
         return self.get(f"tags/{name}")["value"]

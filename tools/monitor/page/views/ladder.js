@@ -67,6 +67,8 @@ export function mount(root, params) {
     const link = side.programs.querySelector("[aria-current]");
     if (hadFocus && link instanceof HTMLElement) link.focus();
     lastInstance = body.instance;
+    // Back must lead to this body, and not to whichever is the last by then.
+    if (!named) choose(params.get("tag"));
     viewport.show(body, revision);
     viewport.mark(target(), params.get("tag"));
     if (!moves) return;

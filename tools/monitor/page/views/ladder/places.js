@@ -31,7 +31,7 @@ function entry({ instance, rung, title, file, line, access, text }, tag) {
       { class: "where" },
       el("strong", {}, instance),
       el("span", { class: "grow muted" }, `${file}:${line}`),
-      access && el("span", { class: "access", "data-access": access }, access),
+      access !== "text" && el("span", { class: "access", "data-access": access }, access),
     ),
     title && el("span", {}, title),
     text !== title && el("code", {}, text),

@@ -11,7 +11,7 @@ const TYPING_PAUSE = 180;
 export function createSearch(onTyped) {
   const field = el("input", {
     type: "search",
-    placeholder: "Search tags, titles and comments",
+    placeholder: "Search tags, titles and code",
     "aria-label": "Search the logic",
     spellcheck: "false",
     maxlength: 200,

@@ -4,11 +4,14 @@
 import { ApiError, get, poll } from "../../lib/api.js";
 import { explain } from "../../lib/dialogs.js";
 import { el, keyed, setText } from "../../lib/dom.js";
+import { plural } from "../../lib/format.js";
 import { ladderLink } from "./links.js";
 
 /** @typedef {import("./types.js").Cause} Cause */
 
 const PERIOD = 500;
+/** From this depth on, a tag with more causes than that starts folded, so its siblings show. */
+const [FOLD_DEPTH, FOLD_SIZE] = [2, 6];
 
 /** Where a chain of causes ends: the things to go and look at. */
 const ORIGINS = new Map([
@@ -40,7 +43,7 @@ export function showWhy(query) {
     el("header", {}, heading, el("button", { class: "quiet", onclick: hideWhy }, "Close")),
     el("div", { class: "causes" }, problem, causes),
   );
-  const show = causeList(causes);
+  const show = causeList(causes, 0);
   const stop = poll(async () => {
     try {
       show([await get("/api/why", query)]);
@@ -84,24 +87,43 @@ export function showWhy(query) {
 /**
  * Rows stay while only their words change, as a running timer's do, so a link can be pressed.
  * @param {HTMLElement} list
+ * @param {number} depth
  * @returns {(causes: Cause[]) => void}
  */
-function causeList(list) {
+function causeList(list, depth) {
   /** @type {(entries: [number, Cause][]) => void} */
   const show = keyed(
     list,
     ([at, it]) => JSON.stringify([at, it.reason, it.tag, it.contact, it.instance, it.rung]),
-    ([, cause]) => causeRow(cause),
+    ([, cause]) => causeRow(cause, depth),
   );
   return (causes) => show([...causes.entries()]);
 }
 
-/** @param {Cause} cause */
-function causeRow({ reason, tag, contact, instance, rung }) {
+/**
+ * @param {Cause} cause
+ * @returns {number} How many causes lie behind it.
+ */
+function behind({ because = [] }) {
+  return because.reduce((sum, it) => sum + 1 + behind(it), 0);
+}
+
+/**
+ * @param {Cause} first
+ * @param {number} depth
+ */
+function causeRow(first, depth) {
+  const { reason, tag, contact, instance, rung } = first;
+  const folds = Boolean(tag) && depth >= FOLD_DEPTH && behind(first) > FOLD_SIZE;
   const origin = ORIGINS.get(reason);
   const text = el("span");
-  const below = el("ul");
-  const showBelow = causeList(below);
+  const below = el("ul", { hidden: folds });
+  const showBelow = causeList(below, depth + 1);
+  const more = el("button", { class: "more", "aria-expanded": "false" });
+  more.addEventListener("click", () => {
+    below.hidden = !below.hidden;
+    more.ariaExpanded = String(!below.hidden);
+  });
   const row = el(
     "p",
     { class: origin && "origin" },
@@ -109,12 +131,14 @@ function causeRow({ reason, tag, contact, instance, rung }) {
     contact && el("code", {}, contact),
     text,
     instance && el("a", { href: ladderLink({ instance, rung, tag }) }, `Show in ${instance}`),
+    folds && more,
   );
   return {
     element: el("li", {}, row, below),
     /** @param {[number, Cause]} entry */
     update([, cause]) {
       setText(text, cause.text);
+      setText(more, plural(behind(cause), "cause"));
       showBelow(cause.because ?? []);
     },
   };
