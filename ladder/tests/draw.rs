@@ -4,7 +4,7 @@
 use std::collections::HashSet;
 
 use fastrand::Rng;
-use takt_ladder::{DrawOptions, Sources, draw};
+use takt_ladder::{DrawOptions, Sources, draw, draw_svg};
 use unicode_width::UnicodeWidthStr;
 
 fn drawn(text: &str, adjust: impl FnOnce(&mut DrawOptions)) -> String {
@@ -23,6 +23,19 @@ fn rung(elements: &str, width: usize) -> String {
 fn every_element_is_drawn_as_in_the_picture() {
     let picture = drawn(include_str!("draw/belt.ld"), |options| options.width = 80);
     assert_eq!(picture, include_str!("draw/belt.txt"), "it is now:\n{picture}");
+}
+
+#[test]
+fn svg_has_each_symbol_and_keeps_users_text_as_text() {
+    let mut sources = Sources::default();
+    let text = "PROGRAM P RUNG \"</text><script>\" {[A] | [/B]} [N = '<&\u{1}'] (C) END_PROGRAM";
+    let file = sources.add("<p>.ld", text);
+    let svg = draw_svg(&sources, &[file], &DrawOptions::default());
+    let count = |class: &str| svg.matches(&format!("<g class=\"{class}\"")).count();
+    assert_eq!((count("contact"), count("coil")), (3, 1), "{svg}");
+    for text in ["&lt;/text&gt;&lt;script&gt;", "'&lt;&amp;\u{FFFD}'", "&lt;p&gt;.ld"] {
+        assert!(svg.contains(text), "{text} is not in {svg}");
+    }
 }
 
 #[test]

@@ -101,6 +101,28 @@ fn drawings_link_to_tags_and_instances_and_keep_text_as_text() {
 }
 
 #[test]
+fn only_a_line_that_was_passed_over_shows_as_not_run() {
+    let lines = started().get("/api/monitor/ladder/live?instance=Main.Lighter")["rungs"].take();
+    let lines = lines.as_array().unwrap();
+    assert_eq!(lines.iter().map(|it| it["ran"] == true).collect::<Vec<_>>(), [true, false, true]);
+    assert_eq!(lines[0]["values"], json!(["Step = 0 · Jam = 0"]));
+}
+
+#[test]
+fn forced_tag_is_marked_and_ends_the_search() {
+    let api = started();
+    api.post("/api/forces", json!({ "Door": true }));
+    let expected = "\
+Ready is on: its coil has power
+  Flag is on: its set coil has power
+  Jam is off: the logic never writes it
+  Door is on: it is forced
+";
+    eventually("the force shows", || (why(&api, "Ready") == expected).then_some(()));
+    assert_eq!(live(&api, 2)["forced"], json!(["Door"]));
+}
+
+#[test]
 fn bad_questions_are_refused_with_their_cause() {
     let api = started();
     for (path, status, words) in [

@@ -29,6 +29,7 @@ impl Document {
     }
 
     pub(super) fn title(&mut self, number: usize, title: &str, columns: usize) {
+        self.height += 8;
         let (x, y) = (GUTTER - COLUMN, self.height + TEXT_LINE - 4);
         self.shapes +=
             &format!(r#"<text class="number" x="{x}" y="{y}" text-anchor="end">{number}</text>"#);

@@ -99,8 +99,15 @@ impl Drawing {
                 let out =
                     format!(r#"<path class="rail" d="M{MARGIN} 0V{height}M{right} 0V{height}"/>"#);
                 let above = figure.size.above;
-                let mut painter =
-                    Painter { out, marks, tops, above, element: None, tags: Vec::new() };
+                let mut painter = Painter {
+                    out,
+                    marks,
+                    tops,
+                    above,
+                    element: None,
+                    is_call: false,
+                    tags: Vec::new(),
+                };
                 for (column, row, item) in &figure.items {
                     // Writing to a `String` cannot fail.
                     let _ = painter.item(*column, *row, item);
@@ -122,6 +129,7 @@ struct Painter<'a> {
     above: Row,
     /// The element that is being painted, and the one that feeds it.
     element: Option<(Span, Option<Span>)>,
+    is_call: bool,
     tags: Vec<(String, String)>,
 }
 
@@ -154,6 +162,7 @@ impl Painter<'_> {
             }
             Item::Begin { element, fed_by, is_call } => {
                 (self.element, self.tags) = (Some((*element, *fed_by)), self.marks.tags(*element));
+                self.is_call = *is_call;
                 let (class, link) = if *is_call {
                     ("element call", attribute("data-instance", self.marks.instance(*element)))
                 } else {
@@ -163,6 +172,10 @@ impl Painter<'_> {
             }
             Item::End => write!(self.out, "</g>"),
             Item::Symbol(mark, inside) => self.symbol(left, y, *mark, inside),
+            // A name stays close above its symbol, even in a row that a neighbour has made tall.
+            Item::Label(role, text) if !self.is_call => {
+                self.label(left, self.top(row + 1) + MIDDLE - HEIGHTS[1], *role, text)
+            }
             Item::Label(role, text) => self.label(left, y, *role, text),
         }
     }

@@ -127,7 +127,12 @@ impl Body<'_> {
     /// How `row` of this body went in `trace`.
     pub fn live(self, row: &Row, trace: &Trace) -> LiveRung {
         let points = Points::new(self, row);
-        let ran = points.probes.iter().any(|probe| trace.when(probe).is_some());
+        // An empty rung, or a line such as `END_IF`, goes by its body.
+        let witnesses = match self.probes(row) {
+            [] => &self.monitor.graph.bodies[self.index].probes,
+            own => own,
+        };
+        let ran = witnesses.iter().any(|&id| trace.when(self.monitor.probe(id)).is_some());
         let elements = points.elements.iter();
         let power =
             elements.flat_map(|it| [trace.truth(it) == Some(true), points.state(it, trace)]);

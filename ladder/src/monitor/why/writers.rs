@@ -115,6 +115,10 @@ impl<'m> Inquiry<'m> {
             _ => "nothing changes it",
         }
         .into();
-        blocked.collect()
+        let blocked: Vec<_> = blocked.collect();
+        if let Some(Draft(first, _)) = blocked.first() {
+            reason.place.clone_from(&first.place);
+        }
+        blocked
     }
 }
