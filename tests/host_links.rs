@@ -73,15 +73,24 @@ fn outcome(host: &Pty) -> Vec<u8> {
     eventually("the crane to finish", || Some(poll(host)).filter(|bytes| bytes[3] != 0x80))
 }
 
+fn journalled(plc: &Process, values: &str, protocol: &str, line: &Pty) {
+    let first = || get(plc, "journal?kind=set")["entries"].get(0).cloned();
+    let entry = eventually("the journal's entry", first);
+    assert!(entry["text"].as_str().unwrap().starts_with(&format!("set {values}")), "{entry}");
+    assert_eq!(entry["who"], format!("{protocol} {}", std::path::Path::new(&line.path).display()));
+}
+
 fn tag(plc: &Process, path: &str) -> serde_json::Value {
+    get(plc, path)["value"].clone()
+}
+
+fn get(plc: &Process, path: &str) -> serde_json::Value {
     let mut stream = TcpStream::connect(plc.address("http")).unwrap();
     write!(stream, "GET /api/{path} HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n")
         .unwrap();
     let mut reply = String::new();
     stream.read_to_string(&mut reply).unwrap();
-    let body: serde_json::Value =
-        serde_json::from_str(reply.split_once("\r\n\r\n").unwrap().1).unwrap();
-    body["value"].clone()
+    serde_json::from_str(reply.split_once("\r\n\r\n").unwrap().1).unwrap()
 }
 
 #[test]
@@ -91,6 +100,7 @@ fn directnet_host_moves_the_crane() {
     assert_eq!(poll(&host), [0, 1, 0, 0]);
     instruct(&host, 5, 4, 0x02);
     assert_eq!(outcome(&host), [5, 4, 0x02, 0x81]);
+    journalled(&plc, "CraneX = 5, CraneZ = 4", "directnet", &host);
     // Columns are 400 mm apart, and levels 300 mm.
     for (encoder, place) in [("TravelPosition", 2000), ("HoistPosition", 900)] {
         let position = tag(&plc, &format!("tags/{encoder}")).as_i64().unwrap();
@@ -142,6 +152,7 @@ fn rtu_panel_sees_the_same_table_as_tcp() {
     let write = [1, 6, 0, 1, 0, 3, 0x98, 0x0B];
     panel.check(&write, &write);
     assert_eq!(tag(&plc, "tags/CraneZ"), 3);
+    journalled(&plc, "CraneZ = 3", "modbus", &panel);
     // Coils 0 to 51 in one request, of which only C20 is on.
     panel.send(&[1, 1, 0, 0, 0, 52, 0x3D, 0xDD]);
     assert_eq!(panel.receive(12)[..10], [1, 1, 7, 0, 0, 0x10, 0, 0, 0, 0]);

@@ -72,7 +72,7 @@ pub(super) fn accept(
             open.push(Arc::downgrade(&connection));
             let builder = thread::Builder::new().name("modbus-serve".to_owned());
             let started = builder.spawn_scoped(scope, move || {
-                if let Err(error) = connection.serve(options, responder) {
+                if let Err(error) = connection.serve(peer, options, responder) {
                     tracing::debug!("dropped Modbus client {peer}: {error}");
                 }
             });
@@ -132,14 +132,19 @@ fn make_room(open: &mut Vec<Weak<Connection>>, options: &ServerOptions) -> bool 
 }
 
 impl Connection {
-    fn serve(&self, options: &ServerOptions, responder: &Responder) -> io::Result<()> {
+    fn serve(
+        &self,
+        peer: SocketAddr,
+        options: &ServerOptions,
+        responder: &Responder,
+    ) -> io::Result<()> {
         let mut stream = &self.stream;
         stream.set_nodelay(true)?;
         stream.set_write_timeout(Some(options.frame_timeout))?;
         while Deadline::after(options.idle_timeout, stream).wait()? > 0 {
             let request = Frame::read(&mut Deadline::after(options.frame_timeout, stream))?;
             *self.activity() = Activity::Answering;
-            let reply = Frame { pdu: responder.respond(&request.pdu), ..request };
+            let reply = Frame { pdu: responder.respond(&request.pdu, Some(peer)), ..request };
             *self.activity() = Activity::Answered(Instant::now());
             stream.write_all(&reply.bytes())?;
         }

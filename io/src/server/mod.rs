@@ -12,6 +12,7 @@ pub use listener::{ListenError, Listener, Server, ServerOptions};
 pub use map::{Map, Served};
 pub use network::Network;
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 
 use crate::Exception;
@@ -32,6 +33,14 @@ pub trait Image: Send + Sync {
     /// # Errors
     /// The exception that the client gets.
     fn write(&self, changes: &[Change]) -> Result<(), Exception>;
+
+    /// Like [`write`](Self::write), and called in its place for a Modbus TCP client.
+    ///
+    /// # Errors
+    /// The exception that the client gets.
+    fn write_from(&self, _client: SocketAddr, changes: &[Change]) -> Result<(), Exception> {
+        self.write(changes)
+    }
 
     /// The map and the image that take over from this one, once what is served has changed. A
     /// Modbus server asks before each request, and its connections stay open.

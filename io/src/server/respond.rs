@@ -1,10 +1,11 @@
 //! Answers one request. Checks come in the protocol's order: the function (exception 01), the
 //! request's form (03), its addresses (02), and only then is anything done.
 
+use std::net::SocketAddr;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Image, Map};
+use super::{Change, Image, Map};
 use crate::{Exception, Table, pdu};
 
 /// The most registers that function 23 writes (6.17).
@@ -21,14 +22,15 @@ impl Responder {
         Self(Mutex::new(Arc::new(Offer { map, image, product })))
     }
 
-    pub(super) fn respond(&self, request: &[u8]) -> Vec<u8> {
+    /// A serial line has no `client`.
+    pub(super) fn respond(&self, request: &[u8], client: Option<SocketAddr>) -> Vec<u8> {
         let mut latest = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((map, image)) = latest.image.successor() {
             *latest = Arc::new(Offer { map, image, product: latest.product.clone() });
         }
         let offer = latest.clone();
         drop(latest);
-        offer.respond(request)
+        Exchange { offer: &offer, client }.respond(request)
     }
 }
 
@@ -39,7 +41,13 @@ struct Offer {
     product: String,
 }
 
-impl Offer {
+/// One request, and who made it.
+struct Exchange<'a> {
+    offer: &'a Offer,
+    client: Option<SocketAddr>,
+}
+
+impl Exchange<'_> {
     fn respond(&self, request: &[u8]) -> Vec<u8> {
         let (&function, data) = request.split_first().unwrap_or((&0, &[]));
         let mut reply = vec![function];
@@ -62,9 +70,16 @@ impl Offer {
 
     fn read(&self, table: Table, data: &[u8], reply: &mut Vec<u8>) -> Result<(), Exception> {
         let [start, count] = exactly(data)?;
-        let read = self.map.locate(table, range(start, count, pdu::read_limit(table))?)?;
-        pdu::pack(table, &read.fetch(&*self.image)?, reply);
+        let read = self.offer.map.locate(table, range(start, count, pdu::read_limit(table))?)?;
+        pdu::pack(table, &read.fetch(&*self.offer.image)?, reply);
         Ok(())
+    }
+
+    fn write(&self, changes: &[Change]) -> Result<(), Exception> {
+        match self.client {
+            Some(client) => self.offer.image.write_from(client, changes),
+            None => self.offer.image.write(changes),
+        }
     }
 
     fn write_one(&self, table: Table, data: &[u8], reply: &mut Vec<u8>) -> Result<(), Exception> {
@@ -73,7 +88,7 @@ impl Offer {
             return Err(Exception::ILLEGAL_VALUE);
         }
         reply.extend(data);
-        self.image.write(&self.map.changes(table, address.into(), &[value])?)
+        self.write(&self.offer.map.changes(table, address.into(), &[value])?)
     }
 
     fn write_many(&self, table: Table, data: &[u8], reply: &mut Vec<u8>) -> Result<(), Exception> {
@@ -82,13 +97,13 @@ impl Offer {
         let range = range(start, count, pdu::write_limit(table))?;
         let points = pdu::unpack(table, range.len(), packed).ok_or(Exception::ILLEGAL_VALUE)?;
         reply.extend(head);
-        self.image.write(&self.map.changes(table, range.start, &points)?)
+        self.write(&self.offer.map.changes(table, range.start, &points)?)
     }
 
     fn mask_write(&self, data: &[u8], reply: &mut Vec<u8>) -> Result<(), Exception> {
         let [address, and, or] = exactly(data)?;
         reply.extend(data);
-        self.image.write(&[self.map.masked(address.into(), and, or)?])
+        self.write(&[self.offer.map.masked(address.into(), and, or)?])
     }
 
     fn read_write(&self, data: &[u8], reply: &mut Vec<u8>) -> Result<(), Exception> {
@@ -99,15 +114,15 @@ impl Offer {
         let write = range(write_start, write_count, READ_WRITE_LIMIT)?;
         let points = pdu::unpack(table, write.len(), packed).ok_or(Exception::ILLEGAL_VALUE)?;
         // The write comes first, but must not happen if the read is then refused.
-        let read = self.map.locate(table, read)?;
-        self.image.write(&self.map.changes(table, write.start, &points)?)?;
-        pdu::pack(table, &read.fetch(&*self.image)?, reply);
+        let read = self.offer.map.locate(table, read)?;
+        self.write(&self.offer.map.changes(table, write.start, &points)?)?;
+        pdu::pack(table, &read.fetch(&*self.offer.image)?, reply);
         Ok(())
     }
 
     fn identify(&self, data: &[u8], reply: &mut Vec<u8>) -> Result<(), Exception> {
         const BASIC_AND_INDIVIDUAL: u8 = 0x81;
-        let objects = ["takt", &self.product, env!("CARGO_PKG_VERSION")];
+        let objects = ["takt", &self.offer.product, env!("CARGO_PKG_VERSION")];
         let (access, ids) = match *data {
             [IDENTIFY, access @ 1..=3, first @ 0..=2] => (access, first..=2),
             // A stream that starts at an unknown object starts over.

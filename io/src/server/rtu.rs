@@ -65,7 +65,7 @@ impl Protocol for Unit {
                 self.obey(&request.pdu);
                 continue;
             }
-            let reply = self.responder.respond(&request.pdu);
+            let reply = self.responder.respond(&request.pdu, None);
             // A write waits for its scan. If the master has gone on meanwhile, a reply would
             // collide with another frame, or be taken for the answer to one.
             if !line.receive(&mut self.heard, Instant::now())? {
@@ -88,7 +88,7 @@ impl Unit {
         if let [WRITE_COIL | WRITE_REGISTER | WRITE_COILS | WRITE_REGISTERS | MASK_WRITE, ..] =
             *request
         {
-            self.responder.respond(request);
+            self.responder.respond(request, None);
         }
     }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use takt_io::{SerialPort, SerialServer};
 
+use super::intake::Intake;
 use super::server::{self, Tags};
 use crate::project::HostLine;
-use crate::scan::{Snapshots, Writer};
 use crate::{Project, StartError};
 
 const RTU: (&str, &str) = ("the Modbus RTU server", "listen.modbus_rtu");
@@ -34,20 +34,21 @@ impl Lines {
     pub(crate) fn serve(
         self,
         project: &Project,
-        snapshots: &Arc<Snapshots>,
-        writer: &Arc<Writer>,
+        intake: &Arc<Intake>,
         started: &mut Vec<SerialServer>,
     ) -> Result<(), StartError> {
         let hosts = &project.config().hosts;
         if let Some((port, (line, unit))) = self.rtu.zip(hosts.rtu.as_ref()) {
-            let server = server::served(project, snapshots.clone(), writer.clone())
+            let name = format!("modbus {}", line.path.display());
+            let server = server::served(project, intake.clone(), name)
                 .and_then(|(map, tags)| port.serve_modbus(*unit, project.name(), map, tags));
             started.push(server.map_err(|error| refusal(line, RTU, &error))?);
             tracing::info!("Modbus RTU unit {unit} on {}, {}", line.path.display(), line.settings);
         }
         if let Some((port, link)) = self.directnet.zip(hosts.directnet.as_ref()) {
             let (line, number) = (&link.line, link.station.number);
-            let tags = Tags::directnet(snapshots.clone(), writer.clone());
+            let tags =
+                Tags::directnet(intake.clone(), format!("directnet {}", line.path.display()));
             let server = port.serve_directnet(&link.station, tags);
             started.push(server.map_err(|error| refusal(line, DIRECTNET, &error))?);
             let (path, settings) = (line.path.display(), line.settings);

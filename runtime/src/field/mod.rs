@@ -3,6 +3,8 @@
 pub(crate) mod device;
 pub(crate) mod driver;
 mod gpio;
+pub(crate) mod intake;
+mod ledger;
 pub(crate) mod lines;
 mod modbus;
 pub(crate) mod poll;

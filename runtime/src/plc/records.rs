@@ -1,5 +1,5 @@
-//! The threads that empty the flight recorder's rings, replay them and save alarms, each apart from
-//! the supervisor so that a slow disk holds up no command.
+//! The threads that empty the flight recorder's rings, replay them, save alarms and journal held
+//! writes, each apart from the supervisor so that a slow disk holds up no command.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -10,6 +10,7 @@ use crossbeam_channel::{RecvTimeoutError, Sender};
 use super::View;
 use crate::StartError;
 use crate::alarms::Store;
+use crate::field::intake::Intake;
 use crate::journal::JournalKind;
 use crate::mirror::Follower;
 use crate::recorder::Occasion;
@@ -37,7 +38,11 @@ fn chore(name: &str, mut work: impl FnMut(bool) + Send + 'static) -> Result<Chor
     Ok(Chore { _stop: stop, _worker: worker })
 }
 
-pub(super) fn start(view: &Arc<View>, alarms: Option<Store>) -> Result<Vec<Chore>, StartError> {
+pub(super) fn start(
+    view: &Arc<View>,
+    alarms: Option<Store>,
+    intake: Arc<Intake>,
+) -> Result<Vec<Chore>, StartError> {
     let (view, mirrored, mut follower) = (view.clone(), view.clone(), Follower::default());
     let mut lowered = false;
     let mirror = chore("takt-mirror", move |last| {
@@ -56,7 +61,8 @@ pub(super) fn start(view: &Arc<View>, alarms: Option<Store>) -> Result<Vec<Chore
         }
     });
     let alarms = alarms.map(|mut store| chore("takt-alarms", move |last| store.save(last)));
-    [recorder, mirror].into_iter().chain(alarms).collect()
+    let ledger = chore("takt-ledger", move |last| intake.ledger.settle(last));
+    [recorder, mirror, ledger].into_iter().chain(alarms).collect()
 }
 
 impl View {

@@ -10,6 +10,7 @@ use super::reload::Reloader;
 use super::{Plc, RunOptions, Threads, View, http};
 use crate::alarms::{Alarms, Store, Watch};
 use crate::dispatch::Dispatcher;
+use crate::field::intake::Intake;
 use crate::field::{poll, server};
 use crate::journal::{Journal, SystemAlarms};
 use crate::listen::Service;
@@ -95,14 +96,15 @@ pub(super) fn start(project: &Project, options: &RunOptions) -> Result<Plc, Star
         units: Mutex::default(),
         port: std::sync::OnceLock::new(),
     });
-    threads.records = super::records::start(&view, alarm_store)?;
+    let intake = Arc::new(Intake::new(snapshots, writer, view.journal.clone()));
+    threads.records = super::records::start(&view, alarm_store, intake.clone())?;
     // Back to back, so that a client who finds one port open finds the others open too.
     let commands = listeners.commands.map(Bound::listen).transpose()?;
     let http = listeners.http.map(Bound::listen).transpose()?;
-    listeners.lines.serve(project, &snapshots, &writer, &mut threads.lines)?;
+    listeners.lines.serve(project, &intake, &mut threads.lines)?;
     if let Some(listener) = listeners.modbus {
         let address = listener.address();
-        let server = server::start(listener, project, snapshots, writer);
+        let server = server::start(listener, project, intake);
         threads.modbus =
             Some(server.map_err(|it| StartError::socket(Service::Modbus, address, &it))?);
     }

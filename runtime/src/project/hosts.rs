@@ -37,7 +37,7 @@ pub(crate) struct DirectNet {
     pub(crate) line: HostLine,
     pub(crate) station: Station,
     /// One for each of the station's bytes.
-    pub(crate) slots: Vec<Slot>,
+    pub(crate) slots: Vec<(Tag, Slot)>,
     /// The tags that the host may write.
     pub(super) written: Vec<Tag>,
 }
@@ -118,7 +118,7 @@ fn directnet(item: Item<'_>, program: Option<&Program>) -> Option<DirectNet> {
         }
     }
     station.bytes = bytes.iter().map(|byte| (byte.address, byte.writable)).collect();
-    let slots = bytes.iter().map(|byte| byte.slot).collect();
+    let slots = bytes.iter().map(|byte| (byte.tag.clone(), byte.slot)).collect();
     let written = bytes.into_iter().filter(|byte| byte.writable).map(|byte| byte.tag).collect();
     Some(DirectNet { line: host_line(table)?, station, slots, written })
 }
