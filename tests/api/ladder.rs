@@ -44,7 +44,7 @@ fn why(api: &Api, tag: &str) -> String {
         let text = why["text"].as_str().unwrap();
         format!("{}{text}\n{}", "  ".repeat(depth), causes.collect::<String>())
     }
-    lines(&api.get(&format!("/api/why?tag={tag}")), 0)
+    lines(&api.get(&format!("/api/why?tag={tag}&all=true")), 0)
 }
 
 #[test]

@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use super::{Behind, Cause, Draft, Inquiry, Question, Reason};
+use super::{Behind, Cause, Draft, Inquiry, Question, Reason, Role};
 use crate::monitor::graph::{Kind, Part, Probe, ProbeId};
 use crate::types::Type;
 
@@ -13,6 +13,15 @@ pub(super) struct Lead<'m> {
     probe: &'m Probe,
     /// The contact that it is the operand of.
     contact: Option<&'m Probe>,
+    /// Whether it stands in a branch that is not selected.
+    is_aside: bool,
+}
+
+impl Lead<'_> {
+    /// Whether it is a comparison, or what a `CASE` looks at.
+    pub(super) fn selects(&self) -> bool {
+        matches!(self.probe.kind, Kind::Formula) || self.probe.ty != Type::BOOL
+    }
 }
 
 impl<'m> Inquiry<'m> {
@@ -27,9 +36,9 @@ impl<'m> Inquiry<'m> {
         let Some(truth) = self.trace.truth(probe) else { return };
         match probe.kind {
             Kind::Element(..) => self.series(Some(id), None, truth, leads),
-            Kind::Read | Kind::Pin(_) => leads.push(Lead { probe, contact }),
+            Kind::Read | Kind::Pin(_) => leads.push(Lead { probe, contact, is_aside: false }),
             Kind::Formula | Kind::All | Kind::Any if contact.is_some() => {
-                leads.push(Lead { probe, contact });
+                leads.push(Lead { probe, contact, is_aside: false });
             }
             Kind::State => probe.inputs.iter().for_each(|&id| self.follow(id, contact, leads)),
             _ => self.operands(probe, leads),
@@ -97,13 +106,30 @@ impl<'m> Inquiry<'m> {
                     self.series(inputs.find(lit), *upstream, true, leads);
                 }
                 (Part::Branches, Kind::Element(_, upstream)) => {
-                    inputs.for_each(|last| self.series(Some(last), *upstream, false, leads));
+                    let selection = |last| self.selection(last, *upstream);
+                    let has_choice = inputs.clone().any(|last| selection(last) == Some(true));
+                    for last in inputs {
+                        let from = leads.len();
+                        self.series(Some(last), *upstream, false, leads);
+                        if has_choice && selection(last) == Some(false) {
+                            leads[from..].iter_mut().for_each(|lead| lead.is_aside = true);
+                        }
+                    }
                 }
                 (Part::Contact, _) => inputs.for_each(|id| self.follow(id, Some(element), leads)),
                 (Part::Driver, _) => inputs.for_each(|id| self.follow(id, None, leads)),
                 _ => {}
             }
         }
+    }
+
+    /// Whether the comparison that a branch starts with holds, if it starts with one.
+    fn selection(&self, last: ProbeId, first: Option<ProbeId>) -> Option<bool> {
+        let (element, part) = *self.chain(Some(last), first).first()?;
+        let mut leads = Vec::new();
+        element.inputs.iter().for_each(|&id| self.follow(id, Some(element), &mut leads));
+        (part == Part::Contact && leads.iter().any(Lead::selects))
+            .then(|| self.conducts(element, part))
     }
 
     /// Adds what let `probe` run, or what kept it from running.
@@ -120,21 +146,29 @@ impl<'m> Inquiry<'m> {
         }
     }
 
-    pub(super) fn drafts(&self, leads: &[Lead<'m>]) -> Vec<Draft<'m>> {
+    pub(super) fn drafts(&self, leads: &[Lead<'m>], role: Role) -> Vec<Draft<'m>> {
         let mut seen = HashSet::new();
-        let drafts = leads.iter().filter_map(|lead| self.draft(*lead));
+        let closes = |lead: &Lead<'m>, truth| {
+            lead.contact.is_some_and(|it| self.conducts(it, Part::Contact))
+                && self.trace.truth(lead.probe) == Some(truth)
+        };
+        let is_driven = leads.iter().any(|lead| closes(lead, true));
+        let drafts = leads.iter().filter_map(|lead| {
+            self.draft(*lead, if is_driven && closes(lead, false) { Role::Healthy } else { role })
+        });
         drafts.filter(|Draft(it, _)| seen.insert((it.fact.clone(), it.contact.clone()))).collect()
     }
 
-    fn draft(&self, Lead { probe, contact }: Lead<'m>) -> Option<Draft<'m>> {
+    fn draft(&self, Lead { probe, contact, is_aside }: Lead<'m>, role: Role) -> Option<Draft<'m>> {
         let (value, tag) = (self.trace.value(probe)?, self.monitor.tag_of(probe, Some(self.trace)));
         let subject = tag.clone().unwrap_or_else(|| self.monitor.code(probe));
         let mut reason = Reason::about(&subject, tag, &value);
         reason.contact = contact.map(|it| self.monitor.code(it));
         reason.place = self.place(probe);
+        reason.detours = is_aside.into();
         if let (Some(cell), Some(offset)) = (&probe.cell, self.trace.offset(probe)) {
             let (bits, when) = (cell.bits(offset, &probe.ty), self.trace.when(probe)?);
-            return Some(Draft(reason, Behind::Tag(Question { bits, value, when })));
+            return Some(Draft(reason, Behind::Tag(Question { bits, value, when, role })));
         }
         if probe.ty == Type::BOOL && !matches!(probe.kind, Kind::Read | Kind::Pin(_)) {
             let truth = self.trace.truth(probe)?;
@@ -143,6 +177,6 @@ impl<'m> Inquiry<'m> {
         reason.cause = Cause::Condition;
         let mut leads = Vec::new();
         self.operands(probe, &mut leads);
-        Some(Draft(reason, Behind::Causes(leads)))
+        Some(Draft(reason, Behind::Causes(leads, Role::Plain)))
     }
 }

@@ -1,11 +1,12 @@
 //! Why a tag has its value: what wrote it, what decided that, and so on back to the inputs.
 //!
-//! The tree grows breadth first, so the nearest causes are the last to be left out.
+//! The tree grows along the fewest detours first, and then breadth first, so the likeliest causes
+//! are the last to be left out.
 
 mod causes;
 mod writers;
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 
 use super::graph::{Kind, Probe};
@@ -16,8 +17,8 @@ use crate::syntax::{self, ast};
 use crate::tag::Tag;
 use crate::value::Value;
 
-const MOST_REASONS: usize = 200;
-const DEEPEST: usize = 16;
+const MOST_REASONS: usize = 600;
+const DEEPEST: usize = 40;
 
 /// One step of an explanation.
 #[derive(Debug)]
@@ -32,10 +33,15 @@ pub struct Reason {
     pub tag: Option<String>,
     /// As the logic would spell it.
     pub value: Option<String>,
+    /// Its value, if it is a BOOL.
+    pub truth: Option<bool>,
     /// The contact that it decides, as written.
     pub contact: Option<String>,
     /// A body, and a row's number in it.
     pub place: Option<(String, usize)>,
+    /// How many steps on the way here took the less likely of several ways, such as a branch that
+    /// is not selected. What lies behind a detour is as true as the rest.
+    pub detours: usize,
     /// The next steps.
     pub because: Vec<Reason>,
 }
@@ -53,6 +59,8 @@ pub enum Cause {
     Condition,
     /// The output of a standard block.
     Block,
+    /// The output of a timer that is running.
+    Timing,
     /// The logic never writes it.
     Outside,
     /// It is explained elsewhere in the tree.
@@ -67,6 +75,19 @@ struct Question {
     value: Value,
     /// When it was read.
     when: u64,
+    /// Whether what lies behind it is a detour.
+    role: Role,
+}
+
+/// What a tag does in the step before it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Plain,
+    /// It is off and lets power through, beside a contact that is on: a guard in its healthy state.
+    Healthy,
+    /// It blocks one of several writes. If it is a latch that is off, such as a fault or a sequence
+    /// that has not begun, that write is not the one to wait for.
+    Alternative,
 }
 
 /// A reason, and what lies behind it.
@@ -74,7 +95,7 @@ struct Draft<'m>(Reason, Behind<'m>);
 
 enum Behind<'m> {
     Tag(Question),
-    Causes(Vec<causes::Lead<'m>>),
+    Causes(Vec<causes::Lead<'m>>, Role),
 }
 
 struct Inquiry<'m> {
@@ -96,7 +117,7 @@ impl Monitor {
     ) -> Result<Reason, String> {
         let value = tag.read(&trace.memory);
         let root = Reason::about(tag.name(), Some(tag.name().into()), &value);
-        let question = Question { bits: bits_of(tag), value, when: u64::MAX };
+        let question = Question { bits: bits_of(tag), value, when: u64::MAX, role: Role::Plain };
         let writers = self.graph.probes.iter().filter(|it| matches!(it.kind, Kind::Write(_)));
         let inquiry = Inquiry { monitor: self, trace, writers: writers.collect(), is_imposed };
         deep(|| inquiry.grow(Draft(root, Behind::Tag(question))))?
@@ -125,15 +146,26 @@ impl Monitor {
 
 impl<'m> Inquiry<'m> {
     fn grow(&self, root: Draft<'m>) -> Option<Reason> {
-        let mut reasons: Vec<(Reason, usize)> = Vec::new();
-        let mut queue = VecDeque::from([(root, 0, 0)]);
+        let mut reasons: Vec<(Reason, usize, usize)> = Vec::new();
+        let mut queue = BTreeMap::from([((0, 0), (root, 0, 0))]);
+        let mut drafted = 0;
         let mut asked = HashSet::new();
-        while let Some((Draft(mut reason, behind), parent, depth)) = queue.pop_front() {
+        while let Some(((_, order), (Draft(mut reason, behind), parent, depth))) = queue.pop_first()
+        {
+            let mut is_detour = false;
             let mut next = match behind {
-                Behind::Causes(leads) => self.drafts(&leads),
+                Behind::Causes(leads, role) => self.drafts(&leads, role),
                 Behind::Tag(_) if reason.tag.as_deref().is_some_and(self.is_imposed) => Vec::new(),
                 Behind::Tag(question) => {
                     let next = self.answer(&question, &mut reason);
+                    is_detour = match question.value {
+                        Value::Bool(on) => {
+                            let is_idle = !on && reason.cause == Cause::Held;
+                            question.role == Role::Healthy
+                                || (question.role == Role::Alternative && is_idle)
+                        }
+                        _ => depth > 0 && reason.cause == Cause::Held,
+                    };
                     if next.is_empty() || asked.insert((question.bits, reason.value.clone())) {
                         next
                     } else {
@@ -148,16 +180,24 @@ impl<'m> Inquiry<'m> {
             if next.len() > room {
                 let more = Reason::new(Cause::More, format!("and {} more", next.len() - room));
                 next.truncate(room);
-                next.push(Draft(more, Behind::Causes(Vec::new())));
+                next.push(Draft(more, Behind::Causes(Vec::new(), Role::Plain)));
             }
-            queue.extend(next.into_iter().map(|draft| (draft, reasons.len(), depth + 1)));
-            reasons.push((reason, parent));
+            for mut draft in next {
+                draft.0.detours += reason.detours + usize::from(is_detour);
+                drafted += 1;
+                queue.insert((draft.0.detours, drafted), (draft, reasons.len(), depth + 1));
+            }
+            reasons.push((reason, parent, order));
         }
-        while reasons.len() > 1 {
-            let (reason, parent) = reasons.pop()?;
-            reasons[parent].0.because.insert(0, reason);
+        // Siblings go back into the order of the text.
+        let mut behind: Vec<BTreeMap<usize, Reason>> =
+            reasons.iter().map(|_| BTreeMap::new()).collect();
+        loop {
+            let (mut reason, parent, order) = reasons.pop()?;
+            reason.because = behind.pop()?.into_values().collect();
+            let Some(siblings) = behind.get_mut(parent) else { return Some(reason) };
+            siblings.insert(order, reason);
         }
-        reasons.pop().map(|(root, _)| root)
     }
 
     fn place(&self, probe: &Probe) -> Option<(String, usize)> {
@@ -168,8 +208,19 @@ impl<'m> Inquiry<'m> {
 
 impl Reason {
     fn new(cause: Cause, fact: String) -> Self {
-        let (detail, because) = Default::default();
-        Self { cause, fact, detail, tag: None, value: None, contact: None, place: None, because }
+        let (detail, detours, because) = Default::default();
+        Self {
+            cause,
+            fact,
+            detail,
+            tag: None,
+            value: None,
+            truth: None,
+            contact: None,
+            place: None,
+            detours,
+            because,
+        }
     }
 
     fn about(subject: &str, tag: Option<String>, value: &Value) -> Self {
@@ -178,6 +229,7 @@ impl Reason {
             Value::Bool(false) => format!("{subject} is off"),
             other => format!("{subject} is {}", brief(other)),
         };
-        Self { tag, value: Some(value.to_string()), ..Self::new(Cause::Outside, fact) }
+        let truth = if let Value::Bool(truth) = value { Some(*truth) } else { None };
+        Self { tag, truth, value: Some(value.to_string()), ..Self::new(Cause::Outside, fact) }
     }
 }

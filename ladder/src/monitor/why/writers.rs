@@ -1,6 +1,7 @@
 //! Finds the write that gave a tag its value, or else the writes that could have changed it.
 
-use super::{Behind, Cause, Draft, Inquiry, Question, Reason};
+use super::causes::Lead;
+use super::{Behind, Cause, Draft, Inquiry, Question, Reason, Role};
 use crate::monitor::graph::{Kind, Probe, Writing, overlap};
 use crate::monitor::trace::brief;
 use crate::types::Type;
@@ -54,26 +55,32 @@ impl<'m> Inquiry<'m> {
             Writing::Assign => "it is assigned".into(),
             Writing::Argument => "the call gives it that".into(),
             Writing::Output(block, _) => {
-                let mut pins = Vec::new();
+                let (mut pins, mut times) = (Vec::new(), [0; 2]);
                 for (id, pin) in inputs {
                     let (Kind::Pin(name), Some(value)) = (&pin.kind, self.trace.value(pin)) else {
                         continue;
                     };
+                    match (&**name, &value) {
+                        ("ET", Value::Time(time)) => times[0] = *time,
+                        ("PT", Value::Time(time)) => times[1] = *time,
+                        _ => {}
+                    }
                     if pin.ty != Type::BOOL {
                         pins.push(format!("{name} = {}", brief(&value)));
                     } else if !self.is_output(pin) {
                         self.follow(id, None, &mut leads);
                     }
                 }
-                reason.cause = Cause::Block;
+                let is_timing = (1..times[1]).contains(&times[0]);
+                reason.cause = if is_timing { Cause::Timing } else { Cause::Block };
                 let with = if pins.is_empty() { "" } else { " with " };
                 reason.detail = format!("{block}{with}{}", pins.join(", "));
-                return self.drafts(&leads);
+                return self.drafts(&leads, Role::Plain);
             }
         };
         self.operands(writer, &mut leads);
         self.guards(writer, &mut leads);
-        self.drafts(&leads)
+        self.drafts(&leads, Role::Plain)
     }
 
     fn is_output(&self, pin: &Probe) -> bool {
@@ -106,7 +113,7 @@ impl<'m> Inquiry<'m> {
                 format!("{what} {lack}")
             };
             let reason = Reason { place: self.place(writer), ..Reason::new(Cause::Blocked, fact) };
-            Some(Draft(reason, Behind::Causes(leads)))
+            Some((reason, leads))
         });
         reason.cause = Cause::Held;
         reason.detail = match value {
@@ -116,9 +123,16 @@ impl<'m> Inquiry<'m> {
         }
         .into();
         let blocked: Vec<_> = blocked.collect();
-        if let Some(Draft(first, _)) = blocked.first() {
+        if let Some((first, _)) = blocked.first() {
             reason.place.clone_from(&first.place);
         }
-        blocked
+        let role = if blocked.len() > 1 { Role::Alternative } else { Role::Plain };
+        let is_aside = |leads: &[Lead<'m>]| leads.iter().any(Lead::selects);
+        let has_choice = blocked.iter().any(|(_, leads)| !is_aside(leads));
+        let drafts = blocked.into_iter().map(|(reason, leads)| {
+            let detours = usize::from(has_choice && is_aside(&leads));
+            Draft(Reason { detours, ..reason }, Behind::Causes(leads, role))
+        });
+        drafts.collect()
     }
 }

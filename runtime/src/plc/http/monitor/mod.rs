@@ -2,6 +2,7 @@
 
 mod ladder;
 mod mimic;
+mod roots;
 mod timing;
 mod why;
 mod xref;

@@ -10,6 +10,7 @@ use takt_ladder::Tag;
 use takt_ladder::internal::{Cause, Reason, place};
 use utoipa::{IntoParams, ToSchema};
 
+use super::roots::{self, Root};
 use crate::Project;
 use crate::commands::Unit;
 use crate::plc::View;
@@ -20,55 +21,80 @@ pub(super) fn routes() -> Routes {
     Routes::default().allow(Role::Viewer, routes!(why))
 }
 
-/// One of the two.
+/// Either a tag or a unit.
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct Question {
     tag: Option<String>,
     unit: Option<String>,
+    /// List every root cause, and prune nothing.
+    #[serde(default)]
+    all: bool,
+}
+
+/// The root causes, and the first step of the tree.
+#[derive(Serialize, ToSchema)]
+struct Explanation {
+    /// The most telling first.
+    roots: Vec<Root>,
+    /// How many less telling ones `all` would add.
+    more_roots: usize,
+    #[serde(flatten)]
+    tree: Why,
 }
 
 /// One step of an explanation.
 #[derive(Default, Serialize, ToSchema)]
-struct Why {
+pub(super) struct Why {
     /// In words, which may change from one release to the next.
-    text: String,
+    pub(super) text: String,
     /// `rung`, `held`, `blocked`, `condition`, `block`, `input`, `command`, `outside`, `forced`,
     /// `repeated`, `more`, `stopped` or `unit`.
-    reason: &'static str,
-    tag: Option<String>,
+    pub(super) reason: &'static str,
+    pub(super) tag: Option<String>,
     /// As the logic would spell it.
-    value: Option<String>,
+    pub(super) value: Option<String>,
     /// The contact that this decides, as written.
-    contact: Option<String>,
+    pub(super) contact: Option<String>,
     /// Where the tag is written, or else where it is read.
-    instance: Option<String>,
+    pub(super) instance: Option<String>,
     /// Counts from 1. In Structured Text it counts the body's lines.
-    rung: Option<usize>,
+    pub(super) rung: Option<usize>,
+    /// The rung's title.
+    pub(super) title: Option<String>,
+    /// How many steps behind this one were pruned.
+    pub(super) pruned: usize,
+    #[serde(skip)]
+    pub(super) detours: usize,
+    #[serde(skip)]
+    pub(super) truth: Option<bool>,
+    #[serde(skip)]
+    pub(super) is_timing: bool,
     #[schema(no_recursion)]
-    because: Vec<Why>,
+    pub(super) because: Vec<Why>,
 }
 
 /// Why a tag has its value, or what a unit's command waits for
-#[utoipa::path(get, path = "/api/why", params(Question), responses((status = OK, body = Why)))]
+#[utoipa::path(get, path = "/api/why", params(Question), responses((status = OK, body = Explanation)))]
 async fn why(
     State(view): State<Arc<View>>,
     Query(question): Query<Question>,
-) -> Result<Json<Why>, Problem> {
+) -> Result<Json<Explanation>, Problem> {
     blocking(move || {
         let scan = view.probing.latest(&view.mirror).map_err(Problem::unavailable)?;
         let forced = Forced::of(&view, &scan.project);
         let witness = Witness::new(&scan, &forced);
-        match (question.tag, question.unit) {
+        let mut tree = match (question.tag, question.unit) {
             (Some(name), None) => {
                 let tag = scan.project.program().tag(&name);
                 witness.tag(&tag.map_err(|it| Problem::not_found(it.summary()))?)
             }
             (None, Some(name)) => witness.unit(&view, &name),
             _ => Err(Problem::invalid("give either `tag` or `unit`")),
-        }
-        .map(Json)
+        }?;
+        let (roots, more_roots) = roots::pick(&mut tree, question.all);
+        Ok(Json(Explanation { roots, more_roots, tree }))
     })
     .await
 }
@@ -145,21 +171,39 @@ impl<'a> Witness<'a> {
     }
 
     fn complete(&self, found: Reason) -> Why {
-        let Reason { cause, fact, detail, tag, value, contact, place, because } = found;
+        let Reason { cause, fact, detail, tag, value, contact, place, detours, truth, because } =
+            found;
         let (reason, detail) = match cause {
             Cause::Written => ("rung", detail),
             Cause::Held => ("held", detail),
             Cause::Blocked => ("blocked", detail),
             Cause::Condition => ("condition", detail),
-            Cause::Block => ("block", detail),
+            Cause::Block | Cause::Timing => ("block", detail),
             Cause::Repeated => ("repeated", detail),
             Cause::More => ("more", detail),
             Cause::Outside => self.origin(tag.as_deref().unwrap_or_default()),
         };
         let text = if detail.is_empty() { fact } else { format!("{fact}: {detail}") };
+        let title = place.as_ref().and_then(|(body, rung)| {
+            self.scan.monitor.body(body)?.sheet().rows.get(rung - 1)?.title.clone()
+        });
         let (instance, rung) = place.unzip();
         let because = because.into_iter().map(|it| self.complete(it)).collect();
-        Why { text, reason, tag, value, contact, instance, rung, because }
+        Why {
+            text,
+            reason,
+            tag,
+            value,
+            contact,
+            instance,
+            rung,
+            title,
+            pruned: 0,
+            detours,
+            truth,
+            is_timing: cause == Cause::Timing,
+            because,
+        }
     }
 
     /// Where a tag gets its value, if not from the logic.

@@ -47,7 +47,22 @@
  * @property {string | null} [contact] As the source spells it.
  * @property {string | null} [instance]
  * @property {number | null} [rung]
- * @property {Cause[]} [because]
+ * @property {string | null} [title] Of the rung.
+ * @property {number} pruned How many steps behind it were left out.
+ * @property {Cause[]} because
  */
+
+/**
+ * @typedef {object} Root A root cause.
+ * @property {string} text
+ * @property {string} kind
+ * @property {string | null} [tag]
+ * @property {string | null} [instance]
+ * @property {number | null} [rung]
+ * @property {string | null} [title]
+ * @property {string[]} chain The tags that lead to it.
+ */
+
+/** @typedef {Cause & {roots: Root[], more_roots: number}} Explanation */
 
 export {};
