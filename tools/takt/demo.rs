@@ -50,13 +50,12 @@ impl Script {
 
 pub(crate) fn main(args: &Args) -> Result {
     let cell = args.cell;
-    let project = {
-        let scratch =
-            tempfile::tempdir().map_err(|why| format!("cannot unpack the cell: {why}"))?;
-        let folder = scratch.path().join(cell.name());
-        cell.write_to(&folder)?;
-        project::load(&folder)?
-    };
+    // It lasts as long as the demo, because a reload reads it again.
+    let scratch = tempfile::Builder::new().prefix("takt-demo-").tempdir();
+    let scratch = scratch.map_err(|why| format!("cannot unpack the cell: {why}"))?;
+    let folder = scratch.path().join(cell.name());
+    cell.write_to(&folder)?;
+    let project = project::load(&folder)?;
     let mut script = Script::of(cell);
     if args.idle {
         script.job.clear();
@@ -82,6 +81,9 @@ fn present(cell: Cell, script: &Script, running: &Running) -> Option<()> {
     ));
     if let Some(address) = running.monitor() {
         say(format!("\n{BOLD}Watch it in a browser:{BOLD:#}\n\n    {LINK}{address}{LINK:#}\n"));
+    }
+    for [request, reply] in &running.mailboxes {
+        say(format!("Mailbox: write to {}, read {}", request.display(), reply.display()));
     }
     if !script.job.is_empty() {
         say("It starts with a short job; a `takt send` from elsewhere waits until that is done."
