@@ -62,6 +62,19 @@ fn a_command_gets_its_reply_and_a_failure_its_reason() {
 }
 
 #[test]
+fn a_limit_keeps_the_newest_of_the_history() {
+    let api = Api::of(PRESS);
+    for request in ["ADD1", "ADD2", "ADD3"] {
+        api.post("/api/commands", json!({"request": request}));
+    }
+    let all = api.get("/api/commands");
+    assert_eq!(all[2]["request"], "ADD3");
+    assert_eq!(api.get("/api/commands?limit=2"), json!([all[1], all[2]]));
+    assert_eq!(api.get("/api/commands?limit=4"), all);
+    api.ask("GET", "/api/commands?limit=-1", &[], "").fails(400, "limit");
+}
+
+#[test]
 fn a_body_that_is_not_one_request_sends_nothing() {
     let api = Api::of(PRESS);
     for (body, words) in [
@@ -159,4 +172,12 @@ fn the_demo_prints_the_monitors_address_and_its_job_goes_first() {
     assert_eq!(api.plc.wait_for("    http://"), address);
     let body = r#"{"request": "S13", "wait": false}"#;
     api.ask("POST", "/api/commands", &[], body).fails(503, "opening job");
+}
+
+#[test]
+fn the_demo_keeps_its_files_for_a_reload() {
+    let api = Api::serve(&["demo", "--idle"]);
+    let before = api.get("/api/status")["revision"].clone();
+    api.post("/api/reload", json!({}));
+    assert_ne!(api.get("/api/status")["revision"], before);
 }

@@ -9,9 +9,9 @@ use axum::extract::{Path, State};
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use tokio::sync::oneshot;
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 
-use super::{Body, Problem, Role, Routes, Who, blocking, routes};
+use super::{Body, Problem, Query, Role, Routes, Who, blocking, routes};
 use crate::JournalReader;
 use crate::access::conceal;
 use crate::commands::Accepted;
@@ -58,10 +58,28 @@ struct CommandState {
     failure: Option<String>,
 }
 
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Latest {
+    /// Only the newest so many.
+    limit: Option<usize>,
+}
+
 /// The latest requests that have been answered, oldest first
-#[utoipa::path(get, path = "/api/commands", responses((status = OK, body = Vec<Record>)))]
-async fn history(State(view): State<Arc<View>>) -> Json<Vec<Record>> {
-    Json(view.history().iter().cloned().collect())
+#[utoipa::path(
+    get,
+    path = "/api/commands",
+    params(Latest),
+    responses((status = OK, body = Vec<Record>)),
+)]
+async fn history(
+    State(view): State<Arc<View>>,
+    Query(Latest { limit }): Query<Latest>,
+) -> Json<Vec<Record>> {
+    let history = view.history();
+    let older = history.len().saturating_sub(limit.unwrap_or(usize::MAX));
+    Json(history.iter().skip(older).cloned().collect())
 }
 
 /// The commands that the project accepts
@@ -100,7 +118,9 @@ async fn send(
 
     while !request.starts_with(CONTROL_MARK) && view.port.get().is_none_or(|it| it.is_held()) {
         if !wait {
-            return Err(Problem::unavailable("the opening job is still running; nothing was sent"));
+            return Err(Problem::unavailable(
+                "the demo's opening job has the cell, so nothing was sent; try again when it is done",
+            ));
         }
         tokio::time::sleep(GLANCE).await;
     }

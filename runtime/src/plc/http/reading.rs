@@ -16,6 +16,10 @@ pub(super) struct Reading {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     #[schema(required = false)]
     forced: bool,
+    /// It can be neither written nor forced.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schema(required = false)]
+    constant: bool,
 }
 
 /// A value as JSON can carry it.
@@ -53,6 +57,7 @@ impl From<Value> for Plain {
 impl Reading {
     pub(super) fn new(tag: &Tag, value: Value, forced: bool) -> Self {
         let (text, value) = (value.to_string(), value.into());
-        Self { name: tag.name().into(), r#type: tag.type_name().into(), value, text, forced }
+        let (name, r#type) = (tag.name().into(), tag.type_name().into());
+        Self { name, r#type, value, text, forced, constant: tag.is_constant() }
     }
 }
