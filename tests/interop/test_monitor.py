@@ -40,6 +40,28 @@ def test_every_view_opens_and_fits_a_tablet(held, tmp_path, watch):
         assert view.evaluate("view => view.scrollWidth - view.clientWidth") == 0, name
 
 
+def test_the_console_asks_for_each_field_before_it_sends(held, tmp_path, watch):
+    plc = held(Plc(copy_cell("cartrac", tmp_path), "--sim"))
+    page = watch(plc, "commands").page
+    page.get_by_role("button", name="stock query").click()
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Type a value in place of {part:4}")).to_be_visible()
+    page.keyboard.type("1001\n")
+    expect(page.get_by_role("log", name="Replies")).to_contain_text("F1001")
+    assert [it["request"] for it in plc.get("commands")] == ["A1001"]
+
+
+def test_the_mimic_shows_no_movement_without_io(held, tmp_path, watch):
+    plc = held(Plc(copy_cell("cartrac", tmp_path), "--sim"))
+    page = watch(plc, "mimic").page
+    notice = page.get_by_text("the positions are not known")
+    expect(page.locator("#cart")).to_be_visible()
+    expect(notice).to_be_hidden()
+    plc.post("forces", {"PlantOnline": False, "CraneAtRest": False})
+    expect(notice).to_be_visible()
+    expect(page.locator(".vehicle.on")).to_have_count(0)
+
+
 def test_a_force_is_confirmed_shown_everywhere_and_released(belt, watch):
     monitor = watch(belt, "tags")
     page = monitor.page

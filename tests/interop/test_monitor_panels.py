@@ -114,6 +114,31 @@ def test_a_value_is_written_exactly_or_refused_with_the_reason(start, watch):
     forgive(monitor, "status of 400")
 
 
+def test_a_constant_comes_last_and_offers_no_write(start, watch):
+    logic = """
+    VAR_GLOBAL CONSTANT Limit : INT := 7; END_VAR
+    VAR_GLOBAL Speed : INT; END_VAR
+    PROGRAM Main Speed := Limit; END_PROGRAM
+    """
+    monitor = watch(start(logic, SETTINGS), "tags")
+    page = monitor.page
+    expect(page.locator("td.name")).to_have_text(["Speed", "Limit"])
+    expect(row(page, "Limit").locator(".tools")).to_have_text("Constant")
+    expect(button(page, "Force Speed")).to_be_visible()
+    monitor.go("ladder?tag=Limit")
+    inspector = page.get_by_role("region", name="Cross-reference")
+    expect(inspector).to_contain_text("INT constant")
+    expect(inspector.get_by_role("button", name=re.compile("Set|Force"))).to_have_count(0)
+
+
+def test_a_request_that_is_refused_stays_in_the_console(belt, watch):
+    monitor = watch(belt, "commands")
+    monitor.send("@7 RUN")
+    expect(monitor.page.get_by_role("log", name="Replies")).to_contain_text("Not sent")
+    expect(monitor.page.get_by_role("textbox", name="Command")).to_have_value("@7 RUN")
+    forgive(monitor, "status of 400")
+
+
 def test_tags_are_paged_and_watched_ones_are_remembered(start, watch):
     monitor = watch(start(STORE, SETTINGS), "tags")
     page = monitor.page

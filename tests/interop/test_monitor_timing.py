@@ -16,6 +16,27 @@ PROGRAM Main RUNG [Go] (Blip) (R Go) END_PROGRAM
 }
 
 
+def test_the_diagram_says_whose_older_changes_are_gone(start, watch):
+    logic = """
+    VAR_GLOBAL Ticks : DINT; Quiet : BOOL; END_VAR
+    PROGRAM Main Ticks := Ticks + 1; END_PROGRAM
+    """
+    page = watch(start(logic, FILES["plc.toml"]), "timing?tag=Ticks&tag=Quiet").page
+    note = page.locator(".timing footer")
+    expect(page.get_by_role("listitem").filter(has_text="Quiet")).to_contain_text("0")
+    expect(note).not_to_contain_text("Reading")
+    expect(note).not_to_contain_text("gone")
+
+    def drop_the_oldest(route):
+        timing = route.fetch().json()
+        del timing["traces"][0]["changes"][0]
+        route.fulfill(json=timing)
+
+    page.route("**/api/monitor/timing?*", drop_the_oldest)
+    expect(note).to_contain_text("Older values of Ticks are gone")
+    page.unroute_all(behavior="ignoreErrors")
+
+
 def test_a_pulse_from_before_its_tag_was_chosen_is_measured(held, tmp_path, watch):
     plc = held(Plc(write_files(tmp_path / "blip", FILES)))
     plc.post("tags", {"Go": True})

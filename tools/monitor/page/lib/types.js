@@ -43,6 +43,7 @@
  * @property {boolean | number | string} value Rounded beyond 2^53, which `text` is not.
  * @property {string} text
  * @property {boolean} [forced]
+ * @property {boolean} [constant]
  */
 
 /**

@@ -55,6 +55,7 @@ export function askToRelease(forces) {
     body: [
       el("ul", { class: "listing mono" }, lines),
       el("p", {}, "The logic and the inputs take over again, which can move the machine."),
+      el("p", { class: "muted" }, "A tag that nothing writes keeps the value that was forced."),
     ],
     verb: "Release",
     async run() {

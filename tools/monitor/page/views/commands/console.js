@@ -1,17 +1,27 @@
 // Sends requests as a cell controller would, and lists those that the project accepts.
 
 import { ApiError, get, poll, post } from "../../lib/api.js";
-import { explain } from "../../lib/dialogs.js";
+import { explain, notify } from "../../lib/dialogs.js";
 import { el, redraw } from "../../lib/dom.js";
 import { briefReply } from "../../lib/format.js";
 import { status } from "../../lib/status.js";
 import { badge, card, restrict } from "../../lib/widgets.js";
 
 /** @typedef {{name: string, request: string, units: string[]}} Accepted */
-/** @typedef {{request: string, id?: string, reply?: string | null, failure?: string | null}} Sent */
+
+/**
+ * @typedef {object} Sent
+ * @property {string} request
+ * @property {string} [id]
+ * @property {string | null} [reply]
+ * @property {string | null} [failure]
+ * @property {boolean} [isRefused] The PLC never took it.
+ */
 
 const PERIOD = 250;
 const KEPT = 50;
+/** In the pattern of a request. */
+const FIELD = /\{[^}]*\}/g;
 
 /**
  * What this tab has sent, newest first. It outlasts a change of view.
@@ -32,6 +42,8 @@ export function consoleCard() {
   const form = el("form", { class: "toolbar" }, restrict(input, "operator"), button);
   const transcript = el("div", { class: "transcript", role: "log", "aria-label": "Replies" });
   const catalog = el("div", { class: "catalog", role: "group", "aria-label": "Accepted requests" });
+  /** @type {Accepted[]} */
+  let accepted = [];
   const showSent = () => redraw(transcript, sent, () => sent.map(line));
 
   form.addEventListener("submit", async (event) => {
@@ -39,11 +51,19 @@ export function consoleCard() {
     /** @type {Sent} */
     const entry = { request: input.value.trim() };
     if (!entry.request) return;
+    const fields = accepted.flatMap((it) => it.request.match(FIELD) ?? []);
+    const blank = fields.find((it) => input.value.includes(it));
+    if (blank) {
+      select(input, blank);
+      notify(`Type a value in place of ${blank}.`);
+      return;
+    }
     input.value = "";
     sent.unshift(entry);
     sent.splice(KEPT);
     showSent();
     await send(entry);
+    if (entry.isRefused) input.value ||= entry.request;
     showSent();
   });
   recallWithArrows(input);
@@ -54,8 +74,7 @@ export function consoleCard() {
     showSent();
     const revision = status()?.revision;
     if (listed !== revision) {
-      /** @type {Accepted[]} */
-      const accepted = await get("/api/catalog");
+      accepted = await get("/api/catalog");
       const none = el("p", { class: "empty" }, "This project declares none in commands.toml.");
       redraw(catalog, accepted, () =>
         accepted.length > 0 ? accepted.map((it) => offer(it, input)) : none,
@@ -85,7 +104,7 @@ async function send(entry) {
     Object.assign(entry, { id, reply, failure });
   } catch (error) {
     const mayHaveArrived = error instanceof ApiError && error.status === 0;
-    Object.assign(entry, mayHaveArrived ? { id } : { failure: explain(error) });
+    Object.assign(entry, mayHaveArrived ? { id } : { failure: explain(error), isRefused: true });
   }
 }
 
@@ -101,14 +120,15 @@ async function follow(entry) {
 }
 
 /** @param {Sent} entry */
-function line({ request, reply, failure }) {
+function line({ request, reply, failure, isRefused }) {
+  const outcome = isRefused ? badge("warn", "Not sent") : badge("alarm", "Failed");
   return el(
     "div",
     {},
     el("code", {}, request),
     el("span", { class: "muted", "aria-hidden": "true" }, "→"),
     reply && el("strong", { class: "mono" }, briefReply(reply, failure)),
-    failure && [badge("alarm", "Failed"), el("span", { class: "muted" }, failure)],
+    failure && [outcome, el("span", { class: "muted" }, failure)],
     !reply && !failure && badge("busy", "Awaiting reply"),
   );
 }
@@ -121,13 +141,22 @@ function line({ request, reply, failure }) {
 function offer({ name, request, units }, input) {
   const onclick = () => {
     input.value = request;
-    input.focus();
-    const field = /\{[^}]*\}/.exec(request);
-    if (field) input.setSelectionRange(field.index, field.index + field[0].length);
+    select(input, request.match(FIELD)?.[0]);
   };
   const where = el("span", { class: "muted" }, units.join(", "));
   const label = el("span", { class: "one-line" }, name);
   return el("button", { onclick }, el("code", { class: "one-line" }, request), label, where);
+}
+
+/**
+ * @param {HTMLInputElement} input
+ * @param {string} [field]
+ */
+function select(input, field) {
+  input.focus();
+  if (!field) return;
+  const start = input.value.indexOf(field);
+  input.setSelectionRange(start, start + field.length);
 }
 
 /** @param {HTMLInputElement} input */

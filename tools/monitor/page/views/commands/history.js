@@ -31,8 +31,8 @@ export function historyCard() {
   );
   const stop = poll(async () => {
     /** @type {Outcome[]} */
-    const outcomes = await get("/api/commands");
-    const latest = outcomes.slice(-SHOWN).reverse();
+    const outcomes = await get("/api/commands", { limit: SHOWN });
+    const latest = outcomes.toReversed();
     redraw(list.body, latest, () => latest.map(row));
   }, PERIOD);
   return { element: card("History", [older], list.element), stop };

@@ -31,6 +31,12 @@ export function inspect(tag, onClose) {
   );
   /** @type {Reading} */
   let reading;
+  const tools = () => [
+    reading.type === "BOOL" && el("button", { onclick: () => showWhy({ tag }) }, "Why?"),
+    action("Set…", "engineer", () => askToSet(reading)),
+    action("Force…", "engineer", () => askToForce(reading)),
+    el("a", { class: "button", href: address("#/timing", { tag }) }, "Timing"),
+  ];
 
   get("/api/monitor/xref", { tag }).then(
     (found) => fill(places, placeList(found, tag)),
@@ -46,21 +52,16 @@ export function inspect(tag, onClose) {
       throw error;
     }
     redraw(value, reading, () => describe(reading));
-    redraw(buttons, reading.type, () => [
-      reading.type === "BOOL" && el("button", { onclick: () => showWhy({ tag }) }, "Why?"),
-      action("Set…", "engineer", () => askToSet(reading)),
-      action("Force…", "engineer", () => askToForce(reading)),
-      el("a", { class: "button", href: address("#/timing", { tag }) }, "Timing"),
-    ]);
+    redraw(buttons, [reading.type, reading.constant], () => !reading.constant && tools());
   }, PERIOD);
   return { tag, element, stop };
 }
 
 /** @param {Reading} reading */
-function describe({ type, value, text, forced }) {
+function describe({ type, value, text, forced, constant }) {
   return [
     type === "BOOL" ? badge(value ? "on" : "off", value ? "On" : "Off") : el("code", {}, text),
     forced && badge("force", "Forced"),
-    el("span", { class: "muted" }, type),
+    el("span", { class: "muted" }, constant ? `${type} constant` : type),
   ];
 }

@@ -75,6 +75,7 @@ export class Catalogue {
   async #load() {
     /** @type {Reading[]} */
     const readings = await get(this.path);
+    readings.sort((first, second) => Number(!!first.constant) - Number(!!second.constant));
     const names = new Set(readings.map((it) => it.name));
     for (const name of [...this.#watched].filter((it) => !names.has(it))) {
       try {

@@ -26,6 +26,7 @@ export function tagRow(tag, catalogue) {
   });
 
   const buttons = () => {
+    if (tag.constant) return el("span", { class: "muted" }, "Constant");
     const set = action("Set", "engineer", () => askToSet(tag, catalogue.path), labelled("Set"));
     if (catalogue.isPlant) return set;
     const why = { ...labelled("Why"), onclick: () => showWhy({ tag: name }) };
@@ -54,7 +55,7 @@ export function tagRow(tag, catalogue) {
   const update = (reading) => {
     tag = reading;
     element.classList.toggle("forced", tag.forced === true);
-    redraw(tools, tag.forced, buttons);
+    redraw(tools, [tag.forced, tag.constant], buttons);
     redraw(value, tag, () => [
       typeof tag.value === "boolean" ? badge(tag.value ? "on" : "off", tag.text) : tag.text,
       tag.forced && badge("force", "Forced"),

@@ -62,7 +62,17 @@ export function measurement([a, b], scale) {
  * What the diagram does not show.
  * @param {import("./types.js").Timing} timing
  */
-export function caveat({ loading, traces }) {
+export function caveat({ loading, from, first, traces }) {
   if (loading) return "Reading the flight recorder…";
-  return traces.some((it) => it.thinned) ? "Zoom in to see every change." : "";
+  const start = Math.max(from, first);
+  const short = traces.filter((it) => !it.error && (it.changes[0]?.scan ?? Infinity) > start);
+  const named = short.map((it) => it.name).join(", ");
+  return [
+    (named || first > from) &&
+      `Older values${named && ` of ${named}`} are gone: the PLC keeps 10,000 changes of a tag, ` +
+        "as far back as the flight recorder reaches.",
+    traces.some((it) => it.thinned) && "Zoom in to see every change.",
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
