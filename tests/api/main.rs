@@ -17,3 +17,4 @@ mod ladder;
 mod metrics;
 mod mimic;
 mod page;
+mod why;

@@ -85,8 +85,8 @@ enum Role {
     Plain,
     /// It is off and lets power through, beside a contact that is on: a guard in its healthy state.
     Healthy,
-    /// It blocks one of several writes. If it is a latch that is off, such as a fault or a sequence
-    /// that has not begun, that write is not the one to wait for.
+    /// It blocks one of several resets. If it is a latch that is off, such as a fault or a sequence
+    /// that has not begun, that reset is not the one to wait for.
     Alternative,
 }
 
@@ -175,6 +175,9 @@ impl<'m> Inquiry<'m> {
                     }
                 }
             };
+            if reason.cause == Cause::Blocked {
+                self.put_latches_first(&mut next);
+            }
             let room = MOST_REASONS.saturating_sub(reasons.len() + queue.len());
             let room = if depth < DEEPEST { room } else { 0 };
             if next.len() > room {

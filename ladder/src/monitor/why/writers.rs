@@ -38,6 +38,24 @@ impl<'m> Inquiry<'m> {
         self.written(writer, reason)
     }
 
+    /// A write that waits for a latch, as for an earlier step of a sequence, waits for that first.
+    pub(super) fn put_latches_first(&self, drafts: &mut [Draft<'m>]) {
+        let is_idle = |Draft(reason, behind): &Draft<'m>| match behind {
+            Behind::Tag(question) if reason.truth == Some(false) => {
+                let mut trial = Reason::new(Cause::Outside, String::new());
+                self.answer(question, &mut trial);
+                trial.cause == Cause::Held
+            }
+            _ => false,
+        };
+        let idle: Vec<bool> = drafts.iter().map(is_idle).collect();
+        if idle.contains(&true) {
+            for (Draft(reason, _), is_idle) in drafts.iter_mut().zip(idle) {
+                reason.detours += usize::from(!is_idle);
+            }
+        }
+    }
+
     fn written(&self, writer: &Probe, reason: &mut Reason) -> Vec<Draft<'m>> {
         let mut leads = Vec::new();
         let Kind::Write(writing) = &writer.kind else { return Vec::new() };
@@ -126,11 +144,15 @@ impl<'m> Inquiry<'m> {
         if let Some((first, _)) = blocked.first() {
             reason.place.clone_from(&first.place);
         }
-        let role = if blocked.len() > 1 { Role::Alternative } else { Role::Plain };
+        let is_reset = matches!(value, Value::Bool(true));
+        let role = if is_reset && blocked.len() > 1 { Role::Alternative } else { Role::Plain };
         let is_aside = |leads: &[Lead<'m>]| leads.iter().any(Lead::selects);
         let has_choice = blocked.iter().any(|(_, leads)| !is_aside(leads));
+        let open = blocked.iter().filter(|(_, leads)| !(has_choice && is_aside(leads)));
+        let fewest = open.map(|(_, leads)| leads.len()).filter(|&count| count > 0).min();
         let drafts = blocked.into_iter().map(|(reason, leads)| {
-            let detours = usize::from(has_choice && is_aside(&leads));
+            let detours =
+                usize::from((has_choice && is_aside(&leads)) || Some(leads.len()) > fewest);
             Draft(Reason { detours, ..reason }, Behind::Causes(leads, role))
         });
         drafts.collect()

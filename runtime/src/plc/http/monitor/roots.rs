@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use super::why::Why;
 
-/// How many root causes are listed, unless more than that are equally telling.
+/// How many root causes are listed, unless there are more forces, timers, latches and inputs.
 const SHORT: usize = 5;
 
 /// Something to go and look at.
@@ -58,7 +58,11 @@ pub(super) fn pick(tree: &mut Why, all: bool) -> (Vec<Root>, usize) {
     if !all {
         let is_telling = |it: &&Found| it.order < (0, Rank::Request);
         match found.iter().take_while(is_telling).count() {
-            0 => found.truncate(SHORT),
+            0 => {
+                let nearest = found.first().map(|it| it.order.0);
+                found.retain(|it| Some(it.order.0) == nearest);
+                found.truncate(SHORT);
+            }
             // A stopped machine with a force on may still need its start button.
             telling => {
                 let direct = found.iter().take_while(|it| it.order < (0, Rank::State)).count();
