@@ -49,7 +49,9 @@ pub mod internal {
         pub use crate::simulation::scripted::{Answer, afresh, answer, load_probed, send, sensed};
     }
 
+    pub use crate::mailbox::mailbox_files;
     pub use crate::plc::last_scan_duration;
+    pub use crate::project::library::is_library_file;
     pub use crate::project::writers::written_from_outside;
     pub use crate::role::Role;
 

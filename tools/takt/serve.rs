@@ -30,6 +30,9 @@ pub(crate) struct Endpoints {
     /// temporary one with a simulated plant]
     #[arg(long, value_name = "DIR")]
     state: Option<PathBuf>,
+    /// The folder for the mailboxes' files [default: as in plc.toml]
+    #[arg(long, value_name = "DIR")]
+    mailbox: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -62,6 +65,7 @@ impl ServeArgs {
         options.modbus = self.endpoints.modbus;
         options.http = self.endpoints.http;
         options.state.clone_from(&self.endpoints.state);
+        options.mailbox.clone_from(&self.endpoints.mailbox);
         options
     }
 }
@@ -74,6 +78,8 @@ fn speed(text: &str) -> Result<f64, &'static str> {
 /// A PLC that a signal may stop at any moment.
 pub(crate) struct Running {
     pub(crate) plc: Arc<Plc>,
+    /// The request file and the reply file of each mailbox.
+    pub(crate) mailboxes: Vec<[PathBuf; 2]>,
     stopping: Arc<AtomicBool>,
 }
 
@@ -118,7 +124,9 @@ pub(crate) fn serve(
     tracing::info!("{} is ready{listening}", project.name());
     let service = crate::systemd::Service::ready(&plc, project.program().period());
     let stopping = Arc::new(AtomicBool::new(false));
-    let result = started(Running { plc: Arc::clone(&plc), stopping: Arc::clone(&stopping) });
+    let mailboxes = takt_runtime::internal::mailbox_files(project, options);
+    let result =
+        started(Running { plc: Arc::clone(&plc), mailboxes, stopping: Arc::clone(&stopping) });
     if result.is_ok() {
         signals.forever().next();
     }

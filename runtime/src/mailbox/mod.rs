@@ -6,14 +6,16 @@ mod folder;
 mod message;
 mod settings;
 
+use std::collections::HashSet;
 use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::StartError;
 use crate::port::Port;
 use crate::realtime::Signals;
 use crate::worker::Worker;
+use crate::{Project, RunOptions, StartError};
 use folder::Folder;
 use message::Message;
 pub(crate) use settings::{Mailbox, read};
@@ -23,9 +25,39 @@ const POLL: Duration = Duration::from_millis(25);
 /// A mailbox whose folder is there, and holds nothing from before this start.
 pub(crate) struct Opened(Mailbox, Folder);
 
+/// The project's mailboxes, each with its folder as `options` has it.
+fn placed(project: &Project, options: &RunOptions) -> impl Iterator<Item = Mailbox> {
+    let chosen = options.mailbox.clone().map(|it| std::path::absolute(&it).unwrap_or(it));
+    project.config().mailboxes.iter().map(move |mailbox| Mailbox {
+        folder: chosen.clone().unwrap_or_else(|| project.folder().join(&mailbox.folder)),
+        ..mailbox.clone()
+    })
+}
+
+/// The request file and the reply file of each mailbox.
+pub fn mailbox_files(project: &Project, options: &RunOptions) -> Vec<[PathBuf; 2]> {
+    placed(project, options).map(|it| [&it.request, &it.reply].map(|n| it.folder.join(n))).collect()
+}
+
+pub(crate) fn open_all(project: &Project, options: &RunOptions) -> Result<Vec<Opened>, StartError> {
+    if let Some(folder) = &options.mailbox {
+        let refusal = |why: String| StartError::Mailbox(folder.clone(), io::Error::other(why));
+        let mailboxes = &project.config().mailboxes;
+        if mailboxes.is_empty() {
+            return Err(refusal("plc.toml has no [[mailbox]]".into()));
+        }
+        let mut seen = HashSet::new();
+        let mut names = mailboxes.iter().flat_map(|it| [&it.request, &it.reply]);
+        if let Some(name) = names.find(|name| !seen.insert(name.to_lowercase())) {
+            return Err(refusal(format!("two mailboxes would share the file `{name}`")));
+        }
+    }
+    placed(project, options).map(|mailbox| open(&mailbox, project.folder())).collect()
+}
+
 /// A request that was waiting, or running, when takt last stopped is answered and not run: nobody
 /// expects a machine to move because its PLC has started.
-pub(crate) fn open(mailbox: &Mailbox, project: &std::path::Path) -> Result<Opened, StartError> {
+fn open(mailbox: &Mailbox, project: &Path) -> Result<Opened, StartError> {
     let folder = Folder::new(project, mailbox);
     let clear = || {
         folder.create()?;

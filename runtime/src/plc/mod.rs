@@ -48,6 +48,8 @@ pub struct RunOptions {
     pub http: Option<Listen>,
     /// The folder for `RETAIN` values and the journal. Without one, nothing is saved.
     pub state: Option<PathBuf>,
+    /// The folder of every mailbox, in place of those in `plc.toml`.
+    pub mailbox: Option<PathBuf>,
     /// Starts from the initial values, whatever `state` holds.
     pub cold: bool,
     /// Starts in stop, with every output at its safe value.

@@ -35,9 +35,7 @@ pub(super) fn start(project: &Project, options: &RunOptions) -> Result<Plc, Star
     let addresses = listeners.addresses();
     let how = store::Start { cold: options.cold, simulated: options.sim };
     let state = folder.map(|it| store::open(it, project, how, &system_alarms)).transpose()?;
-    let mailboxes = project.config().mailboxes.iter();
-    let mailboxes = mailboxes.map(|it| crate::mailbox::open(it, project.folder()));
-    let mailboxes = mailboxes.collect::<Result<Vec<_>, _>>()?;
+    let mailboxes = crate::mailbox::open_all(project, options)?;
 
     let (mut health, mut rewirers) = (Vec::new(), Vec::new());
     let equipment = match plant {

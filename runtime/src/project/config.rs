@@ -9,6 +9,7 @@ use takt_ladder::{Diagnostic, Options, Program, Tag, TimeUnit};
 
 use super::devices::{self, Device};
 use super::hosts::Hosts;
+use super::library;
 use super::points::{self, Binding};
 use crate::listen::{Addresses, Listen, Service};
 use crate::settings::{Item, Table};
@@ -17,6 +18,7 @@ use crate::{access, alarms, clock, codes, recorder};
 pub(super) const KEYS: &[&str] = &[
     "format",
     "name",
+    library::KEY,
     "scan",
     "realtime",
     "listen",
@@ -114,6 +116,7 @@ impl Config {
         let mut config = Self::default();
         let section = |key, keys| top.get(key)?.table(keys);
         config.name = top.get("name").and_then(|item| item.parse(plain_name));
+        top.get(library::KEY).into_iter().for_each(library::check);
         let scan = section("scan", &["period", "watchdog", "programs", "time_unit"]);
         let program = compile(&scan.map(|scan| config.scan(scan)).unwrap_or_default());
         let tags = program.as_ref();

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use takt_ladder::{Diagnostic, FileId, Sources, nearest, read_text};
 
+use super::library;
 use crate::{codes, mimic};
 
 const SETTINGS: &str = "plc.toml";
@@ -120,6 +121,7 @@ impl Reader<'_> {
             let help = format!("put a .ld or .st file beside {SETTINGS}");
             self.diagnostics.push(Diagnostic::unplaced(codes::UNREADABLE, message).help(help));
         }
+        let blocks = settings.map(|file| library::add(file, self.sources)).unwrap_or_default();
         let absolute = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
         Some(Files {
             name: printable(absolute.file_name().unwrap_or("plc".as_ref())),
@@ -127,7 +129,7 @@ impl Reader<'_> {
             settings,
             commands,
             whole: settings.is_some() && !logic.is_empty() && logic.iter().all(Option::is_some),
-            logic: logic.into_iter().flatten().collect(),
+            logic: logic.into_iter().flatten().chain(blocks).collect(),
             plant: Some(folder.join("plant")).filter(|plant| plant.is_dir()),
             mimic: has(mimic::FILE).then(|| folder.join(mimic::FILE)),
             probe_coils: false,

@@ -6,6 +6,7 @@ mod devices;
 mod files;
 mod gpio;
 mod hosts;
+pub(crate) mod library;
 mod line;
 pub(crate) mod located;
 mod modbus;
@@ -57,7 +58,7 @@ struct Parts {
 pub struct Loaded {
     /// Every file that was read, for rendering `diagnostics`.
     pub sources: Sources,
-    /// The project's own `.ld` and `.st` files, even if they have errors.
+    /// The project's own `.ld` and `.st` files, then its library blocks, even if they have errors.
     pub logic: Vec<FileId>,
     /// Every error and warning, the plant's included.
     pub diagnostics: Vec<Diagnostic>,
@@ -233,7 +234,7 @@ fn configure(files: &Files, sources: &Sources) -> (Config, Option<Program>, Vec<
             (Config::default(), program)
         }
     };
-    in_settings.append(&mut in_logic);
+    in_settings.extend(in_logic.into_iter().map(|problem| library::advise(problem, sources)));
     (config, program, in_settings)
 }
 

@@ -19,7 +19,7 @@ pub(super) fn settings(old: &Project, new: &Project) -> Result<Vec<String>, Relo
             ["format"] | ["scan", "period"] => {}
             ["devices", device, ..] if !(has(old, device) && has(new, device)) => {}
             ["scan", "programs" | "time_unit"]
-            | ["serve" | "log" | "retain" | "alarms" | "recorder", ..]
+            | ["library" | "serve" | "log" | "retain" | "alarms" | "recorder", ..]
             | ["modbus_server", "read_gaps"]
             | ["directnet", "bytes", ..]
             | ["devices", _, "inputs" | "outputs" | "online" | "required", ..] => {

@@ -9,6 +9,7 @@ use rustix::fs::{CWD, RenameFlags, renameat_with};
 
 use super::disk;
 use crate::Project;
+use crate::project::library::is_library_file;
 
 const RUNNING: &str = "running";
 
@@ -23,7 +24,9 @@ impl Project {
 pub(super) fn keep(state: &Path, project: &Project) -> io::Result<()> {
     let settings =
         [("plc.toml", project.settings_text()), ("commands.toml", project.commands_text())];
-    let files: Vec<_> = project.program().files().chain(settings).collect();
+    // The copy's `plc.toml` brings in the library's blocks again.
+    let own = project.program().files().filter(|(name, _)| !is_library_file(name));
+    let files: Vec<_> = own.chain(settings).collect();
     let (copy, draft) = (state.join(RUNNING), state.join(RUNNING).with_extension("new"));
     let is_there = |(name, text): &(&str, &str)| {
         fs::read(copy.join(name)).is_ok_and(|it| it == text.as_bytes())

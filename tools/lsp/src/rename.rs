@@ -8,6 +8,7 @@ use std::collections::{BTreeSet, HashMap};
 use lsp_types::{PrepareRenameResponse, RenameParams, TextDocumentPositionParams};
 use lsp_types::{TextEdit, WorkspaceEdit};
 use takt_ladder::{Diagnostic, Index, Span, SymbolId, SymbolKind};
+use takt_runtime::internal::is_library_file;
 use takt_runtime::{Loaded, Project};
 
 use crate::workspace::{Cursor, Workspace};
@@ -72,7 +73,8 @@ fn target(cursor: &Cursor) -> Result<(SymbolId, Span), String> {
     let &(id, span) = cursor.symbols().first().ok_or(NOTHING)?;
     let symbol = xref.index.symbol(id);
     let name = &symbol.name;
-    if symbol.span.is_none() || symbol.kind == SymbolKind::Location {
+    let built_in = symbol.span.is_none_or(|it| is_library_file(xref.sources.name(it.file())));
+    if built_in || symbol.kind == SymbolKind::Location {
         return Err(format!("`{name}` is not a name that this project declares"));
     }
     if let Some(error) = cursor.loaded.diagnostics.iter().find(|it| it.is_error()) {

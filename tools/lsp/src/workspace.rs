@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use lsp_types::{DidChangeTextDocumentParams, Location, TextDocumentPositionParams, Uri};
 use takt_ladder::{FileId, Sources, Span, SymbolId};
+use takt_runtime::internal::is_library_file;
 use takt_runtime::{Loaded, Project};
 
 use crate::settings::{COMMANDS, SETTINGS};
@@ -95,8 +96,8 @@ impl Workspace {
 
     pub(crate) fn location(&self, root: &Path, sources: &Sources, span: Span) -> Option<Location> {
         let name = sources.name(span.file());
-        // The standard blocks are in no file.
-        sources.find(name)?;
+        // The standard blocks are in no file, and nor are the library's.
+        sources.find(name).filter(|_| !is_library_file(name))?;
         let range = text::range(sources.text(span.file()), span.range());
         Some(Location::new(self.uri(&root.join(name))?, range))
     }
