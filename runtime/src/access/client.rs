@@ -95,7 +95,13 @@ trait Stream: Read + Write + Send {}
 impl<T: Read + Write + Send> Stream for T {}
 
 /// One connection to a command port.
-pub struct CommandClient(BufReader<Box<dyn Stream>>);
+pub struct CommandClient {
+    stream: BufReader<Box<dyn Stream>>,
+    /// The socket under the stream, for its timeout.
+    socket: TcpStream,
+    /// The start of a reply whose end has not come yet.
+    partial: Vec<u8>,
+}
 
 impl CommandClient {
     /// Connects within `patience`, and signs in if there is a token. A token that is refused gives
@@ -107,10 +113,13 @@ impl CommandClient {
         }
         let socket = socket?;
         super::tend(&socket)?;
-        let mut client = Self(BufReader::new(match &with.roots {
-            Some(roots) => Box::new(secure(socket, &to.host, roots)?) as Box<dyn Stream>,
-            None => Box::new(socket),
-        }));
+        let stream = BufReader::new(match &with.roots {
+            Some(roots) => {
+                Box::new(secure(socket.try_clone()?, &to.host, roots)?) as Box<dyn Stream>
+            }
+            None => Box::new(socket.try_clone()?),
+        });
+        let mut client = Self { stream, socket, partial: Vec::new() };
         if let Some(token) = &with.token {
             let reply = client.ask(&format!("!token {token}"))?;
             if !reply.starts_with("OK") {
@@ -133,14 +142,30 @@ impl CommandClient {
         if request.contains(['\r', '\n']) {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, "a request is one line"));
         }
-        self.0.get_mut().write_all(format!("{request}\n").as_bytes())?;
-        self.0.get_mut().flush()
+        self.stream.get_mut().write_all(format!("{request}\n").as_bytes())?;
+        self.stream.get_mut().flush()
     }
 
     /// Waits for the next reply.
     pub fn receive(&mut self) -> io::Result<String> {
-        let mut reply = String::new();
-        self.0.by_ref().take(LONGEST_REPLY).read_line(&mut reply)?;
+        self.socket.set_read_timeout(None)?;
+        self.read_reply()
+    }
+
+    /// As [`Self::receive`], but gives `None` after a silence of `patience`. Nothing is lost by that.
+    pub fn receive_within(&mut self, patience: Duration) -> io::Result<Option<String>> {
+        self.socket.set_read_timeout(Some(patience))?;
+        match self.read_reply() {
+            Err(why) if why.kind() == io::ErrorKind::WouldBlock => Ok(None),
+            reply => reply.map(Some),
+        }
+    }
+
+    fn read_reply(&mut self) -> io::Result<String> {
+        let room = LONGEST_REPLY.saturating_sub(self.partial.len() as u64);
+        self.stream.by_ref().take(room).read_until(b'\n', &mut self.partial)?;
+        let reply = String::from_utf8(std::mem::take(&mut self.partial))
+            .map_err(|_| io::Error::new(io::ErrorKind::InvalidData, "the reply is not UTF-8"))?;
         match reply.strip_suffix('\n') {
             None => Err(io::Error::other("the connection closed")),
             Some(line) if line.starts_with("HTTP/") => {

@@ -35,7 +35,8 @@ impl Ledger {
             self.entries.insert(id.into(), Entry { request: request.into(), ..Entry::default() });
             return Seen::Never;
         };
-        if entry.request == request {
+        // An id alone is how a client asks whether it is still remembered.
+        if entry.request == request || request.is_empty() {
             tracing::info!("@{id} was sent again; it gets the same reply and moves nothing");
         } else {
             let (first, now) = (entry.request.escape_debug(), request.escape_debug());
