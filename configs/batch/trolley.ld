@@ -58,7 +58,7 @@ RUNG "Trip, and keep the first cause"
     { {[TrolleyJob.Fault] | [Drive.Fault]} (TrolleyTrip := MoveTimeout)
     | [TransferTimedOut] (TrolleyTrip := TransferTimeout)
     | {[TrolleyForward] | [TrolleyBack]} [TrolleyPosition = LastPosition]
-        StallTimer(PT := T#300ms) (TrolleyTrip := DriveStalled)
+        StallTimer(PT := T#500ms) (TrolleyTrip := DriveStalled)
     | [PlantOnline] [GapClear] [PartOnTrolley XOR (OnTrolley.Code <> 0)]
         RecordTimer(PT := T#500ms) (TrolleyTrip := RecordsDisagree)
     | [TrolleyJob.Busy] [/PlantOnline] (TrolleyTrip := LinkLost)
