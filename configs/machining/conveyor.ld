@@ -41,7 +41,7 @@ PROGRAM Conveyor
 VAR
     Bits, LastBits : INT;
     Source : INT := 1;
-    Wanted, New, RobotsClear, Moving, Left, AtGoal, Seated : BOOL;
+    Wanted, New, RobotsClear, SeenTwice, Moving, Left, AtGoal, Seated : BOOL;
     Settling, Seating : TON;
     Move : Handshake;
     AssemblyLift, MachiningLift : Cylinder;
@@ -74,6 +74,14 @@ RUNG "Turn down a task that cannot be done now. The last reason that applies is 
 RUNG "Tell the host"
     [Wanted] [ConveyorRefusal <> NotRefused] (TaskRefused)
 
+RUNG "There is one pallet, so two sensors cannot both see it"
+    {
+        [PalletAt[1]] {[PalletAt[2]] | [PalletAt[3]] | [PalletAt[4]]}
+    | [PalletAt[2]] {[PalletAt[3]] | [PalletAt[4]]}
+    | [PalletAt[3]] [PalletAt[4]]
+    }
+    (SeenTwice)
+
 RUNG "A reset clears the trip"
     [ConveyorReset] (ConveyorTrip := NotTripped)
 
@@ -82,9 +90,7 @@ RUNG "Trips of the lifts and of a move"
     {
         [Move.Fault] (ConveyorTrip := PalletTimeout)
     | [AtGoal] [/PalletAt[Destination]] (ConveyorTrip := PalletOverran)
-    | { [PalletAt[1]] {[PalletAt[2]] | [PalletAt[3]] | [PalletAt[4]]}
-      | [PalletAt[2]] {[PalletAt[3]] | [PalletAt[4]]} | [PalletAt[3]] [PalletAt[4]] }
-        (ConveyorTrip := PalletSeenTwice)
+    | [SeenTwice] (ConveyorTrip := PalletSeenTwice)
     | {[AssemblyLift.Fault] | [MachiningLift.Fault]} (ConveyorTrip := LiftFault)
     | [TaskBusy] [ConveyorState >= UnitAborted] (ConveyorTrip := AbortedInMove)
     | [TaskBusy] [/PlantOnline] (ConveyorTrip := LinkLost)
