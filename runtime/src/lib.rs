@@ -49,6 +49,7 @@ pub mod internal {
         pub use crate::simulation::scripted::{Answer, afresh, answer, load_probed, send, sensed};
     }
 
+    pub use crate::commands::accepts;
     pub use crate::mailbox::mailbox_files;
     pub use crate::plc::last_scan_duration;
     pub use crate::project::library::is_library_file;

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use takt_cell::model::Model;
 use takt_scenario::Suite;
 
 use crate::failure::{Result, count, print};
@@ -16,7 +17,10 @@ pub(crate) struct Args {
 pub(crate) fn main(args: &Args) -> Result {
     let (mut loaded, _) = Suite::open(&args.project);
     let logic = loaded.project.clone();
-    crate::prove::load(&args.project, logic, &mut loaded);
+    crate::prove::load(&args.project, logic.clone(), &mut loaded);
+    if let Some(project) = logic.filter(|_| Model::exists(&args.project)) {
+        Model::load(&args.project, &project, &mut loaded.sources, &mut loaded.diagnostics);
+    }
     let project = project::accept(&loaded, &args.project)?;
     let warnings = match loaded.diagnostics.len() {
         0 => String::new(),

@@ -3,10 +3,11 @@
 use crate::failure::{Result, print};
 
 /// The pages that have tables of codes.
-const PAGES: [(&str, &str); 4] = [
+const PAGES: [(&str, &str); 5] = [
     ("diagnostics.md", include_str!("../../docs/diagnostics.md")),
     ("project.md", include_str!("../../docs/project.md")),
     ("commands.md", include_str!("../../docs/commands.md")),
+    ("cell-model.md", include_str!("../../docs/cell-model.md")),
     ("mimic.md", include_str!("../../docs/mimic.md")),
 ];
 

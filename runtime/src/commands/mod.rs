@@ -96,6 +96,15 @@ impl Order {
     }
 }
 
+/// Whether `request` is one of a project's commands, and names only tags that exist.
+///
+/// # Errors
+/// Why the PLC would refuse it, whatever its state.
+pub fn accepts(project: &crate::Project, request: &str) -> Result<(), String> {
+    let commands = project.commands();
+    commands.resolve(request)?.calls.iter().try_for_each(|call| commands.plan(call).map(drop))
+}
+
 impl Commands {
     /// The words of memory that a command may read, in ascending order.
     pub(crate) fn watched(&self) -> Vec<usize> {
