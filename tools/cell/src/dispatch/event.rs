@@ -73,6 +73,13 @@ pub enum Event {
         /// The reply, without its id.
         text: String,
     },
+    /// A command's outcome can no longer be learnt. That counts as a failure.
+    Lost {
+        /// The command.
+        ticket: Ticket,
+        /// How that came about.
+        why: String,
+    },
     /// Nothing new: starts whatever can start, as is needed after the model has changed.
     Wake,
 }

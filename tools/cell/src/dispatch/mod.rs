@@ -41,7 +41,8 @@ impl Cell {
             Event::Cancel { order } => turn.cancel(order)?,
             Event::Service { ref place, in_service } => turn.service(place, in_service)?,
             Event::Resolve { code, answer } => turn.resolve(code, answer)?,
-            Event::Reply { ticket, ref text } => turn.reply(ticket, text)?,
+            Event::Reply { ticket, ref text } => turn.reply(ticket, Ok(text))?,
+            Event::Lost { ticket, ref why } => turn.reply(ticket, Err(why))?,
             Event::Wake => {}
         }
         turn.dispatch();

@@ -34,7 +34,12 @@ impl Job {
 }
 
 impl Turn<'_> {
-    pub(super) fn reply(&mut self, ticket: Ticket, reply: &str) -> Result<(), Refused> {
+    /// `reply` is the PLC's, or why there will be none.
+    pub(super) fn reply(
+        &mut self,
+        ticket: Ticket,
+        reply: Result<&str, &str>,
+    ) -> Result<(), Refused> {
         let model = self.model;
         let unknown = || Refused(format!("command {ticket} awaits no reply"));
         let job = self.cell.jobs.values().find(|it| it.ticket() == Some(ticket));
@@ -45,13 +50,20 @@ impl Turn<'_> {
         };
         self.cell.jobs.remove(&code);
         let (doing, step) = (activity.doing, &activity.doing.steps(model)[activity.step]);
-        self.note(Fact::Replied { code, ticket, request: request.clone(), reply: reply.into() });
+        if let Ok(reply) = reply {
+            self.note(Fact::Replied {
+                code,
+                ticket,
+                request: request.clone(),
+                reply: reply.into(),
+            });
+        }
         // A parked part that is not in its store is for a person to look into.
         let parked = matches!(job.load.stage, Stage::Route(_));
-        let judged = step.judge(reply, &job.numbers(model, doing));
+        let judged = reply.ok().and_then(|it| step.judge(it, &job.numbers(model, doing)));
         let Some((outcome, numbers)) = judged.filter(|it| !parked || it.0 != Outcome::Missing)
         else {
-            let reply = reply.to_owned();
+            let reply = reply.map_or_else(|why| format!("no reply: {why}"), str::to_owned);
             activity.progress = Progress::Failed { request: request.clone(), reply: reply.clone() };
             job.activity = Some(activity);
             self.note(Fact::Failed { code, request, reply, check: job.advice(model) });
