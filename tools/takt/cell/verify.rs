@@ -46,7 +46,9 @@ pub(crate) fn main(args: &Args) -> Result {
     let model = super::load_model(&args.project, &project::load(&args.project)?)?;
     let orders = orders(args, &model);
     if orders.is_empty() {
-        return Err("cell.toml has no part or task with a routing, so nothing would move".into());
+        return Err("cell.toml has no part or task with a routing, so nothing would move"
+            .to_owned()
+            .into());
     }
     let rule = match args.admission {
         Admission::Full => Rule::Full,
