@@ -1,12 +1,16 @@
 //! `takt demo`: runs a built-in cell on its simulated plant.
 
+use std::path::PathBuf;
 use std::thread;
 
 use clap::builder::styling::Style;
+use takt_cell::model::Model;
 use takt_runtime::Addresses;
 
+use crate::cell::demo::play;
+use crate::cell::load_model;
 use crate::cells::Cell;
-use crate::failure::{Result, print};
+use crate::failure::{Result, error, print};
 use crate::logging::LogStyle;
 use crate::project;
 use crate::serve::{Running, ServeArgs, serve};
@@ -28,7 +32,7 @@ pub(crate) struct Args {
 
 /// A cell's `demo.txt`.
 pub(crate) struct Script {
-    /// Messages to send, and narration, which starts with `#`.
+    /// Messages to send, orders, which start with `make:`, and narration, which starts with `#`.
     job: Vec<&'static str>,
     /// The messages for the user to try.
     pub(crate) suggestion: Option<&'static str>,
@@ -60,19 +64,31 @@ pub(crate) fn main(args: &Args) -> Result {
     if args.idle {
         script.job.clear();
     }
+    let has_orders = script.job.iter().any(|line| order(line).is_some());
+    let model = has_orders.then(|| load_model(&folder, &project)).transpose()?;
+    let controller = model.map(|model| (model, scratch.path().join("records")));
     let mut options = args.serve.options(true);
     let _state = crate::state::temporary(&mut options)?;
     // A user's commands would otherwise take the job's tote or cart from under it.
     options.hold_commands = true;
     serve(&project, &options, LogStyle::Background, |running| {
         let player = thread::Builder::new().name("demo".into());
-        let spawned = player.spawn(move || present(cell, &script, &running));
+        let spawned = player.spawn(move || present(cell, &script, controller, &running));
         spawned.map(drop).map_err(|why| format!("cannot start the demo: {why}").into())
     })
 }
 
-/// Returns `None` if the PLC stopped first.
-fn present(cell: Cell, script: &Script, running: &Running) -> Option<()> {
+fn order(line: &str) -> Option<&str> {
+    line.strip_prefix("make:").map(str::trim)
+}
+
+/// `controller` has the model and the records' folder. Returns `None` if the PLC stopped first.
+fn present(
+    cell: Cell,
+    script: &Script,
+    controller: Option<(Model, PathBuf)>,
+    running: &Running,
+) -> Option<()> {
     // The cell goes on serving whether or not anyone reads this.
     let say = |text: String| drop(print(text));
     let name = cell.name();
@@ -89,7 +105,16 @@ fn present(cell: Cell, script: &Script, running: &Running) -> Option<()> {
         say("It starts with a short job; a `takt send` from elsewhere waits until that is done."
             .into());
     }
-    for line in &script.job {
+    for lines in script.job.chunk_by(|one, next| order(one).and(order(next)).is_some()) {
+        let orders: Vec<_> = lines.iter().copied().filter_map(order).collect();
+        if let Some((model, records)) = controller.as_ref().filter(|_| !orders.is_empty()) {
+            match play(model, records, &orders, running, say) {
+                Ok(finished) => finished.then_some(())?,
+                Err(why) => error(format_args!("the demo's cell controller has stopped: {why}")),
+            }
+            continue;
+        }
+        let line = lines.first()?;
         match line.strip_prefix('#') {
             Some(narration) => say(format!("\n{BOLD}{}{BOLD:#}", narration.trim())),
             None => say(format!("    {line} -> {}", running.ask(line)?)),

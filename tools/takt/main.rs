@@ -1,6 +1,7 @@
 //! The `takt` command line. Each subcommand has a file of its own.
 
 mod alarms;
+mod cell;
 mod cells;
 mod check;
 mod client;
@@ -31,6 +32,7 @@ mod safe;
 mod send;
 mod serve;
 mod show;
+mod spreadsheet;
 mod state;
 mod status;
 mod step;
@@ -76,6 +78,8 @@ enum Command {
     Run(run::Args),
     /// Send commands to a running PLC, in order, and print each reply
     Send(send::Args),
+    /// Run the cell controller, give it orders, or simulate them
+    Cell(cell::Args),
     /// Print tags of a running PLC, one value a line, all from one scan
     Get(tags::Get),
     /// Write tags of a running PLC, all in one scan
@@ -136,6 +140,7 @@ fn main() -> ExitCode {
         Command::Fmt(args) => fmt::main(&args),
         Command::Run(args) => run::main(&args),
         Command::Send(args) => send::main(&args),
+        Command::Cell(args) => cell::main(&args),
         Command::Get(args) => tags::get(&args),
         Command::Set(args) => tags::set(&args),
         Command::Force(args) => tags::force(&args),

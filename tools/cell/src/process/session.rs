@@ -1,0 +1,103 @@
+//! The controller's work over one connection.
+
+use std::time::Duration;
+
+use super::{Controller, Error, News, Until};
+use crate::dispatch::{Event, Refused};
+use crate::link::{self, Link};
+use crate::records::Letter;
+
+/// How long a letter may lie in the inbox. A reply is taken at once.
+const POLL: Duration = Duration::from_millis(50);
+/// Stands in for the reply to a command that must not be sent again, and so fails it.
+const FORGOTTEN: &str = "ERR the PLC has lost its command ids, so this may or may not have run";
+
+impl Controller<'_> {
+    /// Carries on over a new connection.
+    pub fn serve(
+        &mut self,
+        link: &mut dyn Link,
+        until: Until,
+        tell: &mut dyn FnMut(News<'_>),
+    ) -> Result<(), Error> {
+        self.resume(link, tell)?;
+        loop {
+            if self.read_inbox(tell)? {
+                self.commit_and_send(link, tell)?;
+            }
+            if until == Until::Idle && self.ids.flights.is_empty() {
+                return Ok(());
+            }
+            if let Some(line) = link.receive(POLL)? {
+                self.take_reply(&line)?;
+                self.commit_and_send(link, tell)?;
+            }
+        }
+    }
+
+    /// Sends again each command whose id the PLC would know, and fails the others.
+    fn resume(&mut self, link: &mut dyn Link, tell: &mut dyn FnMut(News<'_>)) -> Result<(), Error> {
+        // All questions come first, so that a break among them leaves everything as it was.
+        let (mut known, mut forgotten) = (Vec::new(), Vec::new());
+        for command in self.cell.in_flight() {
+            match link::remembers(link, &self.flight(&command)?.witness)? {
+                true => known.push(command),
+                false => forgotten.push(command.ticket),
+            }
+        }
+        let first_time = self.ids.witness.is_empty();
+        if first_time || !link::remembers(link, &self.ids.witness)? {
+            let id = self.new_id();
+            link::introduce(link, &id)?;
+            self.ids.witness = id;
+            if !first_time {
+                tell(News::Forgotten);
+            }
+        }
+        self.records.set_trouble(None)?;
+        tell(News::Connected);
+        self.unsent = known;
+        for ticket in forgotten {
+            self.apply(&Event::Reply { ticket, text: FORGOTTEN.into() })?;
+        }
+        // A pause that has been waiting must act before anything else can start.
+        self.read_inbox(tell)?;
+        self.apply(&Event::Wake)?;
+        self.commit_and_send(link, tell)
+    }
+
+    /// Whether there was anything in it.
+    fn read_inbox(&mut self, tell: &mut dyn FnMut(News<'_>)) -> Result<bool, Error> {
+        let letters = self.records.waiting()?;
+        // An order that was cancelled while it waited must not get as far as its first move.
+        let is_cancelled = |order| letters.iter().any(|it| it.event == Event::Cancel { order });
+        let withdrawn: Vec<_> =
+            letters.iter().filter_map(Letter::new_order).filter(|&it| is_cancelled(it)).collect();
+        for letter in &letters {
+            let verdict = match &letter.event {
+                Event::Make { order, .. } | Event::Ship { order, .. }
+                    if withdrawn.contains(order) =>
+                {
+                    Err(Refused("it was cancelled before it began".into()))
+                }
+                Event::Cancel { order } if withdrawn.contains(order) => Ok(()),
+                event => self.apply(event),
+            };
+            if let Err(why) = &verdict {
+                tell(News::Refused(&letter.event, why));
+            }
+            self.uncommitted.verdicts.push((letter.serial, verdict));
+        }
+        Ok(!letters.is_empty())
+    }
+
+    fn take_reply(&mut self, line: &str) -> Result<(), Error> {
+        let (id, text) = link::split(line)?;
+        let flight = self.ids.flights.iter().find(|(_, flight)| flight.id == id);
+        let Some((&ticket, _)) = flight else { return Ok(()) };
+        if link::can_witness(text) {
+            self.ids.witness = id.to_owned();
+        }
+        Ok(self.apply(&Event::Reply { ticket, text: text.to_owned() })?)
+    }
+}
