@@ -1,6 +1,5 @@
 //! `takt log`: prints the journal, filtered, as text or CSV.
 
-use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
@@ -12,6 +11,7 @@ use takt_runtime::{JournalEntry, JournalKind, JournalReader};
 
 use crate::client::Client;
 use crate::failure::{Failure, Result, count, error};
+use crate::spreadsheet::{self, Field};
 use crate::state;
 
 #[derive(clap::Args)]
@@ -52,7 +52,7 @@ fn kinds() -> PossibleValuesParser {
 }
 
 /// A time without an offset is local.
-fn time(text: &str) -> Result<Timestamp, &'static str> {
+pub(crate) fn time(text: &str) -> Result<Timestamp, &'static str> {
     let ago = || ZonedDateTime::now().checked_sub(text.parse::<Span>().ok()?.abs()).ok();
     let local = || text.parse::<civil::DateTime>().ok()?.to_zoned_datetime(TimeZone::system()).ok();
     let time = text.parse().ok().or_else(|| Some(local().or_else(ago)?.timestamp()));
@@ -153,30 +153,9 @@ fn csv(
     entries: impl Iterator<Item = (ZonedDateTime, JournalEntry)>,
     output: &mut impl Write,
 ) -> io::Result<()> {
-    // All quoted, since a spreadsheet may split at semicolons or tabs too.
-    let mut csv = csv::WriterBuilder::new();
-    let mut csv = csv.quote_style(csv::QuoteStyle::Always).from_writer(Vec::new());
-    csv.write_record(["time", "kind", "text", "who", "id", "request", "reply"])?;
-    for (time, entry) in entries {
-        csv.write_field(time.strftime("%Y-%m-%dT%H:%M:%S%.3f%:z").to_string())?;
-        csv.write_record(texts(&entry).map(|text| as_text(text).into_owned()))?;
-    }
-    let bytes = csv.into_inner().map_err(|it| it.into_error())?;
-    // Without the mark, Excel takes UTF-8 for the local code page.
-    let mark = if bytes.is_ascii() { "" } else { "\u{feff}" };
-    output.write_all(mark.as_bytes()).and_then(|()| output.write_all(&bytes))
-}
-
-/// Puts an apostrophe before what a spreadsheet could take for a formula, a number or a date.
-fn as_text(text: &str) -> Cow<'_, str> {
-    const MONTHS: [&str; 12] =
-        ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
-    let lower = text.to_lowercase();
-    let is_date = MONTHS.iter().any(|month| lower.starts_with(month))
-        && lower.ends_with(|last: char| last.is_ascii_digit());
-    let is_plain = text.starts_with(char::is_alphabetic) && !is_date;
-    match text.is_empty() || is_plain && lower != "true" && lower != "false" {
-        true => text.into(),
-        false => format!("'{text}").into(),
-    }
+    let rows = entries.map(|(time, entry)| {
+        let texts = texts(&entry).map(|text| Field::Text(text.to_owned()));
+        std::iter::once(Field::Time(time)).chain(texts)
+    });
+    spreadsheet::write(&["time", "kind", "text", "who", "id", "request", "reply"], rows, output)
 }

@@ -1,0 +1,252 @@
+//! Goes through the records once. What came before the period counts for nothing, but it tells
+//! where the loads are when the period starts.
+
+use std::collections::{BTreeMap, HashMap};
+use std::time::Duration;
+
+use jiff::Timestamp;
+
+use super::{Bar, Doing, Message, Order, Part, Period, Place, Report};
+use crate::dispatch::{Code, Fact, Fate, OrderId, Outcome, Purpose, Ticket, Work};
+use crate::records::Entry;
+
+#[derive(Default)]
+struct Job {
+    part: String,
+    is_component: bool,
+    /// When it first moved. A job that ships a part counts as started, and so is not counted again.
+    started: Option<i64>,
+    /// The indices of the places that it has, each with the start of the bar that is being drawn.
+    places: Vec<(usize, Duration)>,
+    /// With its name and when it began.
+    work: Option<(Work, String, i64)>,
+    failed: bool,
+}
+
+struct Gatherer {
+    report: Report,
+    start_ms: i64,
+    now_ms: i64,
+    jobs: BTreeMap<Code, Job>,
+    unanswered: HashMap<Ticket, usize>,
+    /// How many loads each place has.
+    loads: HashMap<usize, usize>,
+}
+
+pub(super) fn report(places: &[(&str, usize)], entries: &[Entry], period: Period) -> Report {
+    let first = entries.first().map_or(0, |it| it.time_ms);
+    let (start_ms, end_ms) = match period {
+        Period::Simulated => (0, i64::MAX),
+        Period::Between(since, until) => (
+            since.map_or(first, |it| it.as_millisecond().max(first)),
+            until.map_or(i64::MAX, |it| it.as_millisecond()),
+        ),
+    };
+    let place = |&(name, capacity): &(&str, usize)| Place {
+        name: name.to_owned(),
+        capacity: Some(capacity),
+        ..Place::default()
+    };
+    let is_dated = matches!(period, Period::Between(..));
+    let start = Timestamp::from_millisecond(start_ms).ok().filter(|_| is_dated);
+    let mut gatherer = Gatherer {
+        report: Report { start, places: places.iter().map(place).collect(), ..Report::default() },
+        start_ms,
+        now_ms: i64::MIN,
+        jobs: BTreeMap::new(),
+        unanswered: HashMap::new(),
+        loads: HashMap::new(),
+    };
+    for entry in entries {
+        // A clock that was set back must not make anything end before it began.
+        gatherer.now_ms = gatherer.now_ms.max(entry.time_ms).min(end_ms);
+        if gatherer.now_ms == end_ms {
+            break;
+        }
+        gatherer.take(&entry.fact);
+    }
+    gatherer.finish()
+}
+
+fn between(from_ms: i64, to_ms: i64) -> Duration {
+    Duration::from_millis(to_ms.saturating_sub(from_ms).try_into().unwrap_or(0))
+}
+
+impl Gatherer {
+    fn now(&self) -> Duration {
+        between(self.start_ms, self.now_ms)
+    }
+
+    fn counts(&self) -> bool {
+        self.now_ms >= self.start_ms
+    }
+
+    fn take(&mut self, fact: &Fact) {
+        let (now, counts) = (self.now(), self.counts());
+        match fact {
+            Fact::Ordered { order, part, quantity, purpose, .. } => {
+                let (part, purpose, quantity) = (part.clone(), *purpose, *quantity);
+                let (state, taken, closed) = ("open", counts.then_some(now), None);
+                let new =
+                    Order { part, purpose, quantity, made: 0, scrap: 0, state, taken, closed };
+                self.report.orders.insert(*order, new);
+            }
+            Fact::Paused { order } => self.order(*order, |it| it.state = "paused"),
+            Fact::Continued { order } => self.order(*order, |it| it.state = "open"),
+            Fact::Cancelled { order } => self.order(*order, |it| it.state = "cancelling"),
+            Fact::Closed { order, .. } if !counts => drop(self.report.orders.remove(order)),
+            Fact::Closed { order, complete, .. } => self.order(*order, |it| {
+                it.closed = Some(now);
+                it.state = match (complete, it.state) {
+                    (true, _) => "complete",
+                    (false, "cancelling") => "cancelled",
+                    (false, _) => "incomplete",
+                };
+            }),
+            Fact::Opened { code, part, purpose, parent, .. } => {
+                let started = (*purpose == Purpose::Ship).then_some(self.now_ms);
+                let (part, is_component) = (part.clone(), parent.is_some());
+                self.jobs.insert(*code, Job { part, is_component, started, ..Job::default() });
+            }
+            Fact::Began { code, work, name, .. } => self.began(*code, *work, name),
+            Fact::Ended { code, outcome, .. } => self.ended(*code, *outcome),
+            Fact::Took { code, place } => self.took(*code, place),
+            Fact::Freed { code, place } => self.freed(*code, place),
+            Fact::Sent { code, ticket, request } if counts => {
+                self.unanswered.insert(*ticket, self.report.messages.len());
+                let (request, reply, code) = (request.clone(), String::new(), *code);
+                let sent =
+                    Message { sent: now, answered: None, request, reply, code, failed: false };
+                self.report.messages.push(sent);
+            }
+            Fact::Replied { ticket, reply, .. } => {
+                let at = self.unanswered.remove(ticket);
+                if let Some(message) = at.and_then(|at| self.report.messages.get_mut(at)) {
+                    (message.answered, message.reply) = (Some(now), reply.clone());
+                }
+            }
+            Fact::Failed { code, .. } => {
+                let last = self.report.messages.iter_mut().rfind(|it| it.code == *code);
+                last.into_iter().for_each(|it| it.failed = true);
+                self.cut(*code, None, None).failed = true;
+            }
+            Fact::Resolved { code, .. } => self.cut(*code, None, None).failed = false,
+            Fact::Left { code, order, part, fate } => self.left(*code, *order, part, *fate),
+            _ => {}
+        }
+    }
+
+    fn order(&mut self, order: OrderId, change: impl FnOnce(&mut Order)) {
+        self.report.orders.get_mut(&order).map(change);
+    }
+
+    /// The counts of a part, unless it is too early to count.
+    fn part(&mut self, name: &str) -> Option<&mut Part> {
+        self.counts().then(|| self.report.parts.entry(name.to_owned()).or_default())
+    }
+
+    fn began(&mut self, code: Code, work: Work, name: &str) {
+        let now_ms = self.now_ms;
+        let job = self.cut(code, None, None);
+        job.work = Some((work, name.to_owned(), now_ms));
+        if job.started.is_none() {
+            job.started = Some(now_ms);
+            let part = job.part.clone();
+            self.part(&part).into_iter().for_each(|it| it.started += 1);
+        }
+    }
+
+    fn ended(&mut self, code: Code, outcome: Outcome) {
+        let is_scrap = outcome == Outcome::Scrap;
+        let work = self.cut(code, None, is_scrap.then_some("scrap")).work.take();
+        if let Some((Work::Operation, name, began)) = work
+            && outcome != Outcome::Failed
+            && self.counts()
+        {
+            let operation = self.report.operations.entry(name).or_default();
+            operation.times.push(between(began, self.now_ms));
+            operation.scrap += u64::from(is_scrap);
+        }
+    }
+
+    fn took(&mut self, code: Code, place: &str) {
+        let (at, now) = (self.place(place), self.now());
+        self.jobs.entry(code).or_default().places.push((at, now));
+        *self.loads.entry(at).or_default() += 1;
+        self.note_loads(at);
+    }
+
+    fn freed(&mut self, code: Code, place: &str) {
+        let at = self.place(place);
+        self.note_loads(at);
+        self.cut(code, Some(at), None).places.retain(|(held, _)| *held != at);
+        self.loads.entry(at).and_modify(|it| *it = it.saturating_sub(1));
+    }
+
+    fn note_loads(&mut self, at: usize) {
+        let loads = self.loads.get(&at).copied().filter(|_| self.counts()).unwrap_or(0);
+        self.report.places.get_mut(at).into_iter().for_each(|it| it.most = it.most.max(loads));
+    }
+
+    fn place(&mut self, name: &str) -> usize {
+        let places = &mut self.report.places;
+        places.iter().position(|it| it.name == name).unwrap_or_else(|| {
+            places.push(Place { name: name.to_owned(), ..Place::default() });
+            places.len() - 1
+        })
+    }
+
+    fn left(&mut self, code: Code, order: OrderId, part: &str, fate: Fate) {
+        self.cut(code, None, None);
+        let job = self.jobs.remove(&code).unwrap_or_default();
+        let is_made = matches!(fate, Fate::Finished | Fate::Done | Fate::Shipped);
+        self.order(order, |it| {
+            it.made += u64::from(is_made && !job.is_component);
+            it.scrap += u64::from(fate == Fate::Scrapped);
+        });
+        let (now, lead) = (self.now(), between(job.started.unwrap_or(self.now_ms), self.now_ms));
+        let Some(counts) = self.part(part) else { return };
+        match fate {
+            Fate::Finished | Fate::Done => {
+                counts.good += 1;
+                counts.lead += lead;
+            }
+            Fate::Scrapped => counts.scrap += 1,
+            Fate::Shipped => counts.shipped += 1,
+            Fate::Lost => counts.lost += 1,
+            Fate::Cancelled => {}
+        }
+        self.report.finished.extend((fate == Fate::Finished).then_some(now));
+        self.report.tasks += u64::from(fate == Fate::Done);
+    }
+
+    /// Ends the job's bar in each of its places, or in `only` one, and starts the next.
+    fn cut(&mut self, code: Code, only: Option<usize>, flaw: Option<&'static str>) -> &mut Job {
+        let to = self.now();
+        let job = self.jobs.entry(code).or_default();
+        let (doing, name) = match &job.work {
+            _ if job.failed => (Doing::Waiting, "waiting for the operator"),
+            Some((Work::Move, name, _)) => (Doing::Move, name.as_str()),
+            Some((_, name, _)) => (Doing::Operation, name.as_str()),
+            None => (Doing::Waiting, "waiting"),
+        };
+        let flaw = flaw.or(job.failed.then_some("after a failure"));
+        for (at, since) in job.places.iter_mut().filter(|(at, _)| only.is_none_or(|it| it == *at)) {
+            let from = std::mem::replace(since, to);
+            if let Some(place) = self.report.places.get_mut(*at).filter(|_| from < to) {
+                let (name, load) = (name.to_owned(), format!("{}, bar code {code}", job.part));
+                place.bars.push(Bar { from, to, doing, name, job: code, load, flaw });
+            }
+        }
+        job
+    }
+
+    fn finish(mut self) -> Report {
+        for code in self.jobs.keys().copied().collect::<Vec<_>>() {
+            self.cut(code, None, None);
+        }
+        (0..self.report.places.len()).for_each(|at| self.note_loads(at));
+        self.report.places.iter_mut().for_each(|it| it.bars.sort_by_key(|bar| bar.from));
+        Report { span: self.now(), ..self.report }
+    }
+}
