@@ -240,6 +240,18 @@ fn an_unsafe_rename_is_refused_with_the_reason() {
 }
 
 #[test]
+fn a_library_blocks_pins_are_known_but_lie_in_no_file_that_could_be_edited() {
+    let mut editor = Editor::start();
+    editor.folder.write("plc.toml", "library = ['Cylinder']\nscan.programs = ['Belt']");
+    let press = "PROGRAM Press VAR Clamp : Cylinder; END_VAR\nClamp(Extend := Start); END_PROGRAM";
+    editor.folder.write("press.st", press);
+    let pin = ("press.st", 1, 8);
+    assert!(editor.at("hover", pin, "")["result"].to_string().contains("BOOL"));
+    assert_eq!(editor.at("definition", pin, "")["result"], json!([]));
+    assert!(editor.refusal(pin, "Push").contains("not a name that this project declares"));
+}
+
+#[test]
 fn renaming_a_retained_tag_warns_and_leaves_a_parameter_of_its_name() {
     let mut editor = Editor::start();
     let reply = editor.at("rename", ("belt.ld", 3, 17), "Count");
