@@ -40,6 +40,15 @@ fn orders_that_come_together_take_turns_with_the_one_pallet() {
 }
 
 #[test]
+fn an_order_that_finds_a_feeder_empty_goes_on_after_a_refill() {
+    let mut rig = Rig::new("machining");
+    let why = rig.try_play(&["set plant.RobotBases=1", "make makerobot 2"]).unwrap_err();
+    assert!(why.contains("FeederEmpty"), "{why}");
+    rig.play(&["send lorobot", "wait 5s", "resolve 2 retry"]);
+    assert_eq!(rig.number("plant.RobotsMade"), 2);
+}
+
+#[test]
 fn the_thirteen_codes_fail_their_scenario_without_the_settling_time() {
     let test = |project: &str| takt(&["test", project, "--only", "150 ms apart"]);
     assert!(test("configs/machining").success().contains("1 passed"));
