@@ -64,18 +64,20 @@ pub(super) fn main(args: &Args) -> Result {
 }
 
 pub(super) fn heading(view: &OrderView) -> String {
-    let OrderView { order, part, quantity, made, priority, .. } = view;
+    let OrderView { order, part, quantity, made, scrapped, priority, .. } = view;
     let what = match view.purpose {
         Purpose::Ship => format!("ship {part}").trim_end().to_owned(),
         _ => format!("{part}, {made} of {quantity} done"),
     };
     let priority = if *priority == 0 { String::new() } else { format!(", priority {priority}") };
+    let scrap = if *scrapped == 0 { String::new() } else { format!(", {scrapped} scrapped") };
+    let stalled = view.stalled.as_ref().map(|why| format!("; {why}")).unwrap_or_default();
     let state = match () {
         () if view.cancelled => ", cancelled",
         () if view.paused => ", paused",
         () => "",
     };
-    format!("order {order}: {what}{priority}{state}")
+    format!("order {order}: {what}{scrap}{priority}{state}{stalled}")
 }
 
 pub(super) fn history(args: &History) -> Result {

@@ -1,6 +1,7 @@
 //! The subcommands that put something into the cell controller's inbox.
 
 use std::thread;
+use std::time::{Duration, Instant};
 
 use takt_cell::dispatch::{Answer, Code, Event, Fact, OrderId};
 use takt_cell::records::{self, Letter, Records, Verdict, describe_event};
@@ -8,6 +9,9 @@ use takt_cell::records::{self, Letter, Records, Verdict, describe_event};
 use super::{Where, progress};
 use crate::client::RETRY;
 use crate::failure::{Result, note, print};
+
+/// A controller that is stuck must not leave the operator without a word.
+const LONGEST_WAIT: Duration = Duration::from_secs(30);
 
 #[derive(clap::Args)]
 pub(super) struct Make {
@@ -147,10 +151,14 @@ fn await_verdict(
     records: &Records,
     letter: &Letter,
 ) -> Result<Result<Verdict, String>, records::Error> {
+    let began = Instant::now();
     loop {
         match (records.trouble()?, records.verdict(letter)?) {
             (_, Some(verdict)) => return Ok(Ok(verdict)),
             (Some(trouble), None) => return Ok(Err(trouble)),
+            _ if began.elapsed() > LONGEST_WAIT => {
+                return Ok(Err("the cell controller has not taken it yet".into()));
+            }
             (None, None) => thread::sleep(RETRY),
         }
     }

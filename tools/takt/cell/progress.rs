@@ -116,6 +116,8 @@ mod tests {
             part: "gear".into(),
             quantity: 10,
             made: 2,
+            scrapped: 1,
+            stalled: None,
             priority: 0,
             paused: false,
             cancelled: false,

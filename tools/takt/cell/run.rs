@@ -92,9 +92,10 @@ fn log(news: &News<'_>, address: &Endpoint) {
              one, or has lost its state; check that the loads are where `takt cell list` says"
         ),
         News::Refused(event, why) => tracing::warn!("{}: {why}", describe_event(event)),
-        News::Fact(fact @ (Fact::Failed { .. } | Fact::Missing { .. })) => {
-            tracing::warn!("{}", describe(fact));
+        News::Fact(fact @ Fact::Failed { .. }) => {
+            tracing::warn!("{}; give the answer with `takt cell resolve`", describe(fact));
         }
+        News::Fact(fact @ Fact::Missing { .. }) => tracing::warn!("{}", describe(fact)),
         News::Fact(fact) if is_notable(fact) => tracing::info!("{}", describe(fact)),
         News::Fact(_) => {}
     }

@@ -93,7 +93,7 @@ impl<'a> Controller<'a> {
 
     fn apply(&mut self, event: &Event) -> Verdict {
         let (effects, time_ms) = (self.cell.apply(self.model, event)?, now_ms());
-        if let Event::Reply { ticket, .. } = event {
+        if let Event::Reply { ticket, .. } | Event::Lost { ticket, .. } = event {
             self.ids.flights.remove(ticket);
         }
         for command in effects.commands {

@@ -9,8 +9,8 @@ use crate::records::Letter;
 
 /// How long a letter may lie in the inbox. A reply is taken at once.
 const POLL: Duration = Duration::from_millis(50);
-/// Stands in for the reply to a command that must not be sent again, and so fails it.
-const FORGOTTEN: &str = "ERR the PLC has lost its command ids, so this may or may not have run";
+/// Why a command must not be sent again.
+const FORGOTTEN: &str = "the PLC has lost its command ids, so this may or may not have run";
 
 impl Controller<'_> {
     /// Carries on over a new connection.
@@ -58,7 +58,7 @@ impl Controller<'_> {
         tell(News::Connected);
         self.unsent = known;
         for ticket in forgotten {
-            self.apply(&Event::Reply { ticket, text: FORGOTTEN.into() })?;
+            self.apply(&Event::Lost { ticket, why: FORGOTTEN.into() })?;
         }
         // A pause that has been waiting must act before anything else can start.
         self.read_inbox(tell)?;

@@ -1,0 +1,26 @@
+//! A PLC with tokens and TLS.
+
+use super::Shop;
+use crate::common::takt;
+
+#[test]
+fn the_controller_needs_the_certificate_and_an_operators_token_and_says_which_is_missing() {
+    let shop = Shop::with("[listen.tls]\ncertificate = 'plc.crt'\nkey = 'plc.key'\n");
+    let made = rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap();
+    shop.0.write("cell/plc.key", made.signing_key.serialize_pem());
+    let ca = shop.0.write("cell/plc.crt", made.cert.pem());
+    let [viewer, operator] = ["viewer", "operator"].map(|role| {
+        let added = takt(&["token", "add", role, "--role", role, "--state", &shop.0.path("state")]);
+        shop.0.write(role, added.success())
+    });
+    let plc = shop.plc("state");
+    shop.cell("make lid 2").success();
+    let run =
+        |flags: &str| shop.cell(&format!("run --commands {} {flags}", plc.address("commands")));
+    run("").fails(1, &["needs TLS", "--ca"]);
+    run(&format!("--ca {ca}")).fails(1, &["needs a token", "--token-file"]);
+    run(&format!("--ca {ca} --token-file {viewer}")).fails(1, &["role operator"]);
+    shop.await_listing("in the inbox: order 1");
+    run(&format!("--ca {ca} --token-file {operator} --until-idle")).success();
+    assert!(shop.cell("list --all").success().contains("order 1 is complete: 2 done"));
+}

@@ -1,0 +1,92 @@
+//! Orders, and the operator's words.
+
+use super::{MODEL, Shop, motions, operate, stall};
+
+#[test]
+fn orders_placed_while_no_controller_runs_are_checked_at_once_and_made_later() {
+    let shop = Shop::new();
+    let placed = shop.cell("make lid 2");
+    assert_eq!(placed.success(), "order 1\n");
+    assert!(placed.stderr.contains("no cell controller is running"), "{placed:?}");
+    shop.cell("make lod").fails(1, &["lod"]);
+    shop.cell("make lid 0").fails(2, &["QUANTITY"]);
+    shop.cell("pause 2").fails(1, &["2"]);
+    assert_eq!(shop.cell("make lid 5").success(), "order 2\n");
+    shop.cell("cancel 2").success();
+    shop.await_listing("in the inbox: order 1: 2 x lid");
+
+    let plc = shop.plc("state");
+    shop.run_until_idle(&plc).success();
+    assert_eq!(motions(&plc), "2 2 2");
+    assert_eq!(shop.cell("list").success(), "no order is open\n");
+    assert!(shop.cell("list --all").success().contains("order 1 is complete: 2 done"));
+    let history = shop.cell("history 2");
+    for line in ["PRESS2 -> OK", "pressing at press is done", "lid is finished"] {
+        assert!(history.success().contains(line), "{history:?}");
+    }
+    assert!(!history.stdout.contains("PRESS1"));
+    shop.cell("history 99").fails(1, &["no bar code 99"]);
+}
+
+#[test]
+fn waiting_shows_progress_and_what_holds_the_order_up() {
+    let shop = Shop::new();
+    let plc = shop.plc("state");
+    let _controller = shop.controller(&plc);
+    shop.cell("make lod").fails(1, &["lod"]);
+    operate(&plc, "set Jam=1");
+    let mut waiting = shop.spawn("make lid 2 --wait");
+    waiting.wait_for("lid, 0 of 2 done");
+    waiting.wait_for("PRESS1");
+    operate(&plc, "set Jam=0");
+    shop.cell("resolve 1 retry").success();
+    let ended = waiting.finish();
+    assert!(ended.success().contains("job 1: lid is finished\njob 2: lid is finished\n"));
+    assert_eq!(motions(&plc), "2 2 2");
+}
+
+#[test]
+fn a_failed_command_stops_its_job_until_the_operator_answers() {
+    for (answer, expected) in [("retry", "1 1 1"), ("done", "1 0 1"), ("gone", "2 1 1")] {
+        let shop = Shop::new();
+        let plc = shop.plc("state");
+        operate(&plc, "set Jam=1");
+        shop.cell("make lid").success();
+        shop.run_until_idle(&plc).fails(1, &["PRESS1", "EP", "cannot go on without a person"]);
+        operate(&plc, "set Jam=0");
+        shop.run_until_idle(&plc).fails(1, &["cannot go on without a person"]);
+        shop.await_listing("! job 1: lid at press");
+        shop.cell(&format!("resolve 1 {answer}")).success();
+        shop.cell(&format!("resolve 1 {answer}")).fails(1, &[]);
+        shop.run_until_idle(&plc).success();
+        assert_eq!(motions(&plc), expected, "{answer}");
+    }
+}
+
+#[test]
+fn a_place_out_of_service_drains_and_takes_nothing_until_it_is_back() {
+    let shop = Shop::new();
+    let plc = shop.plc("state");
+    let _controller = shop.controller(&plc);
+    stall(&shop, &plc);
+    shop.cell("service press out").success();
+    shop.cell("make lid").success();
+    shop.await_listing("press is out of service, and still has 1 load");
+    operate(&plc, "set Slow=0");
+    shop.await_listing("press is out of service, and drained");
+    assert_eq!(motions(&plc), "1 1 1");
+    shop.cell("service press in").success();
+    shop.await_listing("no order is open");
+    assert_eq!(motions(&plc), "2 2 2");
+}
+
+#[test]
+fn a_running_controller_can_be_paused_while_the_model_is_half_edited() {
+    let shop = Shop::new();
+    let plc = shop.plc("state");
+    let _controller = shop.controller(&plc);
+    stall(&shop, &plc);
+    shop.0.write("cell/cell.toml", format!("{MODEL}[parts."));
+    shop.cell("pause 1").success();
+    shop.await_listing("order 1: lid, 0 of 1 done, paused");
+}
