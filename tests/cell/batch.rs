@@ -1,13 +1,11 @@
 //! The batch cell: the published run, its buffers, and its interlocks.
 
 use std::fs;
-use std::path::Path;
 use std::time::Duration;
 
 use takt_cell::report::Report;
-use tempfile::TempDir;
 
-use crate::common::takt;
+use crate::common::{Folder, takt};
 use crate::rig::Rig;
 
 const MACHINES: [&str; 3] = ["Saw", "Mill", "Lathe"];
@@ -99,6 +97,12 @@ fn parts_that_go_opposite_ways_between_mill_and_lathe_all_finish() {
 }
 
 #[test]
+fn no_ordering_of_replies_deadlocks_two_shafts_and_a_pin() {
+    let search = takt(&["cell", "verify", "configs/batch", "shaft=2", "pin=1"]);
+    assert!(search.success().starts_with("no deadlock in"), "{search:#?}");
+}
+
+#[test]
 fn after_a_jam_in_the_gap_and_a_retry_no_part_is_lost_or_doubled() {
     let mut rig = Rig::new("batch");
     rig.step("make spacer 2");
@@ -109,28 +113,33 @@ fn after_a_jam_in_the_gap_and_a_retry_no_part_is_lost_or_doubled() {
     assert_eq!(counts(&mut rig), [2, 2, 0, 0]);
 }
 
-/// A copy of the cell, without its scenarios, in which `old` has become `new`.
-fn edited(file: &str, old: &str, new: &str) -> TempDir {
-    let cell = Path::new(env!("CARGO_MANIFEST_DIR")).join("configs/batch");
-    let copy = TempDir::new().unwrap();
-    for part in ["", "plant"] {
-        fs::create_dir_all(copy.path().join(part)).unwrap();
-        for entry in fs::read_dir(cell.join(part)).unwrap().map(Result::unwrap) {
-            if entry.path().is_file() {
-                fs::copy(entry.path(), copy.path().join(part).join(entry.file_name())).unwrap();
-            }
-        }
-    }
-    let text = fs::read_to_string(cell.join(file)).unwrap();
+#[test]
+fn a_mill_that_is_taken_out_of_service_drains_and_the_batch_then_goes_on() {
+    let mut rig = Rig::new("batch");
+    rig.step("make shaft 6");
+    rig.step("wait until Mill.CycleRun");
+    rig.step("service mill_in out");
+    rig.step("wait 5m");
+    // Its first part was on the table, and the saw had not finished another.
+    assert_eq!(["Mill.HasParts", "plant.Mill.Machined"].map(|tag| rig.number(tag)), [0, 1]);
+    rig.play(&["service mill_in in"]);
+    assert_eq!(counts(&mut rig), [8, 6, 2, 6]);
+}
+
+/// A copy of the cell in which `old` has become `new`.
+fn edited(file: &str, old: &str, new: &str) -> Folder {
+    let copy = Folder::with(&[]);
+    takt(&["new", &copy.path(""), "--from", "batch"]).success();
+    let text = fs::read_to_string(copy.path(file)).unwrap();
     assert_eq!(text.matches(old).count(), 1, "`{old}` in {file}");
-    fs::write(copy.path().join(file), text.replace(old, new)).unwrap();
+    copy.write(file, text.replace(old, new));
     copy
 }
 
 #[test]
 fn the_plant_is_damaged_if_the_orientation_is_not_passed_on() {
     let copy = edited("cell.toml", "{code}-{orientation}", "{code}-0");
-    let mut rig = Rig::new(copy.path().to_str().unwrap());
+    let mut rig = Rig::new(&copy.path(""));
     rig.try_play(&["make shaft"]).unwrap_err();
     assert_eq!(rig.get("plant.DamageReason"), "CutInWrongOrientation");
 }
@@ -138,7 +147,7 @@ fn the_plant_is_damaged_if_the_orientation_is_not_passed_on() {
 #[test]
 fn the_plant_is_damaged_by_a_belt_that_runs_into_a_full_zone() {
     let copy = edited("belt.ld", "[Due] [FromEye] [/ToEye] (Motor)", "[FromEye] (Motor)");
-    let mut rig = Rig::new(copy.path().to_str().unwrap());
+    let mut rig = Rig::new(&copy.path(""));
     rig.try_play(&["set plant.Saw.CycleTime=48s", "make spacer 3"]).unwrap_err();
     assert_eq!(rig.get("plant.DamageReason"), "TwoLoadsInOnePlace");
 }
@@ -163,7 +172,7 @@ fn an_interlock_that_is_taken_out_breaks_its_property() {
         ("mill never opens its clamp", "machine.ld", " AND NOT Cutting", ""),
     ] {
         let copy = edited(file, old, new);
-        let proof = takt(&["prove", copy.path().to_str().unwrap(), "--only", property]);
+        let proof = takt(&["prove", &copy.path(""), "--only", property]);
         assert!(proof.stdout.starts_with("VIOLATED"), "{property}: {proof:#?}");
     }
 }
