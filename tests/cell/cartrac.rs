@@ -86,3 +86,11 @@ fn after_a_jam_and_a_retry_the_part_is_made_once() {
     let left = ["Raw 1001 0", "Raw 1002 0", "FinishedPart 2001 40001"];
     assert_eq!(left.map(|tote| count(&mut rig, tote)), [3, 3, 1]);
 }
+
+#[test]
+fn a_part_older_than_the_records_ships_once() {
+    let mut rig = Rig::new("cartrac");
+    let why = rig.try_play(&["ship 10211", "wait", "ship 10211", "wait 10s"]).unwrap_err();
+    assert_eq!(why, "order 2 has ended incomplete");
+    assert_eq!(rig.number("plant.Shipped"), 1);
+}

@@ -48,11 +48,7 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> fmt::Result {
     }
     writeln!(out, "</p></div>")?;
     if !from.is_zero() {
-        writeln!(
-            out,
-            "<p>The chart starts at {}. For earlier times, use --until.</p>",
-            clock(from)
-        )?;
+        writeln!(out, "<p>The chart has room only for the time from {} on.</p>", clock(from))?;
     }
     writeln!(out, r#"<div class="scroll" tabindex="0"><div class="chart">"#)?;
     axis(window, out)?;
@@ -68,7 +64,7 @@ fn axis(window: Window, out: &mut impl Write) -> fmt::Result {
     write!(out, r#"<div class="lane axis"><b></b><div>"#)?;
     for zoom in ZOOMS {
         let step = step((window.to - window.from) / (10 * zoom));
-        let first = window.from.as_secs().div_ceil(step) * step;
+        let first = (window.from.as_secs_f64().ceil() as u64).next_multiple_of(step);
         write!(out, r#"<div class="marks x{zoom}">"#)?;
         let marks = (first..=window.to.as_secs()).step_by(step as usize).map(Duration::from_secs);
         // The label of a mark at the very end would hang over the edge.

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 
-use super::{Bar, Doing, Message, Order, Part, Period, Place, Report};
+use super::{Bar, Doing, INCOMPLETE, Message, Order, Part, Period, Place, Report};
 use crate::dispatch::{Code, Fact, Fate, OrderId, Outcome, Purpose, Ticket, Work};
 use crate::records::Entry;
 
@@ -100,7 +100,7 @@ impl Gatherer {
                 it.state = match (complete, it.state) {
                     (true, _) => "complete",
                     (false, "cancelling") => "cancelled",
-                    (false, _) => "incomplete",
+                    (false, _) => INCOMPLETE,
                 };
             }),
             Fact::Opened { code, part, purpose, parent, .. } => {
@@ -205,7 +205,9 @@ impl Gatherer {
             it.scrap += u64::from(fate == Fate::Scrapped);
         });
         let (now, lead) = (self.now(), between(job.started.unwrap_or(self.now_ms), self.now_ms));
-        let Some(counts) = self.part(part) else { return };
+        let Some(counts) = (fate != Fate::Cancelled).then(|| self.part(part)).flatten() else {
+            return;
+        };
         match fate {
             Fate::Finished | Fate::Done => {
                 counts.good += 1;

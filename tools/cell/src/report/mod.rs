@@ -18,6 +18,8 @@ use crate::records::Entry;
 pub use sheet::{Sheet, Value, clock};
 pub use tables::Table;
 
+const INCOMPLETE: &str = "incomplete";
+
 /// The time that a report covers.
 #[derive(Clone, Copy, Debug)]
 pub enum Period {
@@ -148,6 +150,11 @@ impl Report {
         self.parts.values().map(|it| it.scrap).sum()
     }
 
+    /// The orders that ended with less than was asked for, although nobody cancelled them.
+    pub fn incomplete(&self) -> impl Iterator<Item = OrderId> {
+        self.orders.iter().filter(|(_, it)| it.state == INCOMPLETE).map(|(number, _)| *number)
+    }
+
     /// The whole report as a page that needs no other file.
     pub fn html(&self) -> String {
         let mut html = String::new();
@@ -159,6 +166,9 @@ impl Report {
     /// The time that it covers, in words.
     pub fn period(&self) -> String {
         match (self.moment(Duration::ZERO), self.moment(self.span)) {
+            (Some(_), _) if self.span.is_zero() && self.orders.is_empty() => {
+                "nothing is recorded for this time".to_owned()
+            }
             (Some(from), Some(to)) => {
                 let [from, to] = [from, to].map(|it| it.strftime("%Y-%m-%d %H:%M:%S").to_string());
                 format!("{from} to {to}")

@@ -54,17 +54,17 @@ impl Report {
 
     fn orders(&self) -> Sheet {
         let columns =
-            ["order", "to", "part", "quantity", "done", "scrap", "state", "taken", "closed"];
+            ["order", "kind", "part", "quantity", "done", "scrap", "state", "taken", "closed"];
         let rows = self.orders.iter().map(|(&number, it)| {
-            let verb = match it.purpose {
+            let kind = match it.purpose {
                 Purpose::Make => "make",
-                Purpose::Task => "do",
+                Purpose::Task => "task",
                 Purpose::Ship => "ship",
             };
             [
                 Count(number),
-                Value::text(verb),
-                Value::text(&it.part),
+                Value::text(kind),
+                part(&it.part),
                 Count(it.quantity.into()),
                 Count(it.made),
                 Count(it.scrap),
@@ -83,7 +83,7 @@ impl Report {
             let [started, good, scrap, lost, shipped] =
                 [it.started, it.good, it.scrap, it.lost, it.shipped].map(Count);
             let (rate, lead) = (self.per_hour(it.good), mean(it.lead, it.good));
-            [Value::text(name), started, good, scrap, lost, shipped, rate, lead]
+            [part(name), started, good, scrap, lost, shipped, rate, lead]
         });
         sheet("Parts", columns, rows)
     }
@@ -141,6 +141,11 @@ impl Report {
         let hours = self.span.as_secs_f64() / 3600.0;
         if hours > 0.0 { Decimal(count as f64 / hours) } else { Blank }
     }
+}
+
+/// The store may ship a part that is older than the records.
+fn part(name: &str) -> Value {
+    Value::text(if name.is_empty() { "(unknown)" } else { name })
 }
 
 fn mean(total: Duration, count: u64) -> Value {

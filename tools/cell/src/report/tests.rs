@@ -75,9 +75,12 @@ fn a_period_takes_only_its_share_of_work_that_crosses_its_ends() {
 
 #[test]
 fn a_period_without_records_has_no_rates() {
-    for (entries, period) in [(Vec::new(), Period::Simulated), (shift("pin"), between(500, 600))] {
+    for (entries, period) in
+        [(Vec::new(), Period::Between(None, None)), (shift("pin"), between(500, 600))]
+    {
         let report = Report::gather("", &PLACES, &entries, period);
         assert_eq!(rows(&report, Table::Summary), ["0:00.00|0|0|0|||0"]);
+        assert_eq!(report.period(), "nothing is recorded for this time");
         assert!(!report.html().contains("NaN"));
     }
 }
@@ -119,4 +122,14 @@ fn the_chart_places_each_bar_by_its_time() {
     side_by_side.sort_by_key(|it| it.time_ms);
     let html = Report::gather("", &[("mill", 2)], &side_by_side, Period::Simulated).html();
     assert_eq!([html.matches("--row:0").count(), html.matches("--row:1").count()], [3, 3]);
+}
+
+#[test]
+fn a_long_page_keeps_the_latest_and_says_so_while_its_figures_cover_everything() {
+    let jobs = (0..6000).flat_map(|at| job(at as u64, "pin", at * 60, Outcome::Good));
+    let html = Report::gather("", &PLACES, &jobs.collect::<Vec<_>>(), Period::Simulated).html();
+    assert_eq!(html.matches("--row:").count(), 10_000);
+    assert!(html.contains("only for the time from 44:26:40.00 on"));
+    assert!(html.contains("These are the last 5000") && html.contains("<dd>6000</dd>"));
+    assert!(html.contains("bar code 5999&") && !html.contains("bar code 0&"));
 }

@@ -72,15 +72,16 @@ impl Simulator {
     }
 
     /// Plays the steps, and goes on until the cell has nothing more to do. It is an error if an
-    /// order is then still open.
+    /// order is then still open, or has ended incomplete.
     pub fn play(&mut self, steps: &[Step]) -> Result<(), String> {
         steps.iter().try_for_each(|step| self.step(step))?;
         self.rest().map_err(|why| format!("at {}: {why}", clock(self.now())))?;
         let open: Vec<_> = self.orders().iter().map(|order| self.describe(order)).collect();
-        match open.is_empty() {
-            true => Ok(()),
-            false => Err(format!("the cell stands still with orders open\n{}", open.join("\n"))),
+        if !open.is_empty() {
+            return Err(format!("the cell stands still with orders open\n{}", open.join("\n")));
         }
+        let incomplete = self.report().incomplete().next();
+        incomplete.map_or(Ok(()), |order| Err(format!("order {order} has ended incomplete")))
     }
 
     /// Plays one step. Only `wait` and `send` let time pass.
