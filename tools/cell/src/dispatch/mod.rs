@@ -4,6 +4,7 @@
 mod admission;
 mod event;
 mod fact;
+mod kits;
 mod orders;
 mod replies;
 mod saved;

@@ -23,6 +23,8 @@ pub(super) enum Wait {
     Paused,
     Lacks,
     Components,
+    /// Another job is gathering components.
+    Turn(Code),
     Pallet,
     /// Another job is ahead of it in the queue.
     Behind(Code),
@@ -64,13 +66,16 @@ impl<'a> Chooser<'a> {
     /// What `job`, which is doing nothing, can do.
     pub(super) fn next(&self, cell: &Cell, job: &Job) -> Result<Next, Wait> {
         let (model, load) = (self.model, job.load);
-        let stopping = cell.orders.get(&job.order).is_some_and(|it| it.paused || it.cancelled);
+        let stopping = cell.is_stopping(job);
         if job.in_store(model) {
             if stopping {
                 return Err(Wait::Paused);
             } else if job.lacks.is_some() {
                 return Err(Wait::Lacks);
-            } else if matches!(load.stage, Stage::Ask(_)) {
+            } else if job.is_at_gate(model) {
+                self.may_gather(cell, job)?;
+            }
+            if matches!(load.stage, Stage::Ask(_)) {
                 return Ok(Next::Ask);
             }
             self.may_enter(cell, job)?;
@@ -104,13 +109,25 @@ impl<'a> Chooser<'a> {
         Err(wait.unwrap_or(Wait::OutOfService))
     }
 
+    fn is_cut_off(&self, cell: &Cell, job: &Job) -> bool {
+        !cell.closed.is_empty() && !has_way(self.model, &self.ways, job.load)
+    }
+
+    fn may_gather(&self, cell: &Cell, job: &Job) -> Result<(), Wait> {
+        if cell.awaits_components(job) {
+            return Err(Wait::Components);
+        }
+        let rival = cell.rival(self.model, job, |other| self.is_cut_off(cell, other));
+        rival.map_or(Ok(()), |code| Err(Wait::Turn(code)))
+    }
+
     /// A load stays in its store while it would only be in the way.
     fn may_enter(&self, cell: &Cell, job: &Job) -> Result<(), Wait> {
         let model = self.model;
         let out = || cell.jobs.values().filter(|it| it.is_out(model)).count();
-        if cell.jobs.values().any(|it| it.parent == Some(job.code)) {
+        if cell.awaits_components(job) {
             Err(Wait::Components)
-        } else if !cell.closed.is_empty() && !has_way(model, &self.ways, job.load) {
+        } else if self.is_cut_off(cell, job) {
             Err(Wait::OutOfService)
         } else if self.clear_ways.as_ref().is_some_and(|it| !has_way(model, it, job.load)) {
             Err(Wait::Failure)

@@ -85,6 +85,7 @@ impl Cell {
             Wait::Components => {
                 format!("waits for components from {}", jobs(&|it| it.parent == Some(job.code)))
             }
+            Wait::Turn(code) => format!("waits until {} has its components", self.mention(code)),
             Wait::Pallet => "waits for a pallet".into(),
             Wait::Behind(code) => format!("queues behind {}", self.mention(code)),
             Wait::Room(place) => {

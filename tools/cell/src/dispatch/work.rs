@@ -26,7 +26,9 @@ impl Turn<'_> {
     pub(super) fn ask(&mut self, mut job: Job) {
         match job.load.component(self.model) {
             None => {
-                job.load = job.load.at_stage(Stage::Bring(0));
+                // By the time that what was missing has been made, the other answers are stale.
+                let again = self.model.stock.is_some() && self.cell.awaits_components(&job);
+                job.load = job.load.at_stage(if again { Stage::Ask(0) } else { Stage::Bring(0) });
                 self.keep(job);
             }
             Some(_) if self.model.stock.is_some() => self.begin(job, Doing::Ask),
@@ -39,8 +41,10 @@ impl Turn<'_> {
         if outcome == Outcome::Missing {
             self.supply(&mut job);
         }
-        if let (Stage::Ask(n), None) = (job.load.stage, job.lacks) {
-            job.load.stage = Stage::Ask(n + 1);
+        match (job.load.stage, job.lacks) {
+            (Stage::Ask(n), None) => job.load.stage = Stage::Ask(n + 1),
+            _ if self.model.stock.is_some() => job.load.stage = Stage::Ask(0),
+            _ => {}
         }
         self.keep(job);
     }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use takt_ladder::Diagnostic;
 use takt_runtime::internal::settings::{BAD_VALUE, CONFLICT, Item, Table};
 
-use super::template::{BUILT_IN, Scope};
+use super::template::{BUILT_IN, Scope, is_one_line};
 use super::{
     Kind, Model, Move, Operation, Place, PlaceId, Step, Stores, UNKNOWN_NAME, Ways, parts,
 };
@@ -121,7 +121,10 @@ const PLACE_KEYS: &[&str] = &["capacity", "queue", "buffer", "code"];
 fn place(item: Item<'_>) -> Place {
     let (name, table) = (name(item), item.table(PLACE_KEYS));
     let get = |key| table.and_then(|table| table.get(key));
-    let code = get("code").and_then(Item::scalar);
+    let code = get("code").and_then(|item| match item.scalar()? {
+        code if is_one_line(code.as_str()) => Some(code),
+        _ => item.refuse("a code is one line, not empty, with no space at either end"),
+    });
     Place {
         capacity: get("capacity").and_then(|it| it.integer(1..=MOST_LOADS)).unwrap_or(1),
         store: false,

@@ -52,8 +52,11 @@ impl Template {
     pub(super) fn read(item: Item<'_>, scope: Scope<'_>, reply: bool) -> Option<Self> {
         let text = item.text()?;
         let whole = text.as_str();
-        if whole.is_empty() || whole.trim() != whole || whole.contains(char::is_control) {
+        if !is_one_line(whole) {
             return item.refuse("a message is one line, not empty, with no space at either end");
+        } else if !reply && whole.starts_with(['!', '@']) {
+            return item
+                .refuse("a request cannot start with `!` or `@`, which mark unit control and ids");
         }
         let (mut pieces, mut at) = (Vec::new(), 0);
         while let Some(rest) = whole.get(at..).filter(|rest| !rest.is_empty()) {
@@ -108,6 +111,10 @@ impl Piece {
         };
         format!("{number:0width$}")
     }
+}
+
+pub(super) fn is_one_line(text: &str) -> bool {
+    !text.is_empty() && text.trim() == text && !text.contains(char::is_control)
 }
 
 fn hole(inside: &str, scope: Scope<'_>, reply: bool) -> Result<Piece, String> {
