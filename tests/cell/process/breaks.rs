@@ -1,11 +1,11 @@
 //! What happens to a command in flight when the network or the PLC goes away.
 
-use std::io;
+use std::io::{self, BufRead, BufReader, Write};
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
 use std::thread;
 
 use super::{Shop, motions, operate, stall};
-use crate::common::{Signal, eventually};
+use crate::common::{PATIENCE, Signal, eventually};
 
 /// Joins the next client to `plc`. Shutting the result down cuts the cable.
 fn relay(listener: &TcpListener, plc: SocketAddr) -> TcpStream {
@@ -98,4 +98,28 @@ fn new_records_do_not_get_the_replies_to_the_ids_of_old_ones() {
         shop.run_until_idle(&plc).success();
     }
     assert_eq!(motions(&plc), "2 2 2");
+}
+
+#[test]
+fn a_result_that_the_plc_could_not_save_is_asked_for_again_under_the_same_id() {
+    let shop = Shop::new();
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    listener.set_nonblocking(true).unwrap();
+    shop.cell("make lid").success();
+    let address = listener.local_addr().unwrap();
+    let controller = shop.spawn(&format!("run --until-idle --commands {address}"));
+    let mut feeds = Vec::new();
+    for fed in ["ERR it ran, but its result is not saved: the disk is full", "OK"] {
+        let (socket, _) = eventually("the controller", || listener.accept().ok());
+        socket.set_read_timeout(Some(PATIENCE)).unwrap();
+        for line in BufReader::new(&socket).lines().map(Result::unwrap) {
+            let (id, request) = line.split_once(' ').unwrap_or((&line, ""));
+            feeds.extend((request == "FEED").then(|| id.to_owned()));
+            writeln!(&socket, "{id} {}", if request == "FEED" { fed } else { "OK" }).unwrap();
+        }
+    }
+    let ended = controller.finish();
+    ended.success();
+    assert!(ended.stderr.contains("the disk is full"), "{ended:?}");
+    assert_eq!(feeds, [feeds[0].as_str(); 2]);
 }

@@ -1,6 +1,7 @@
 //! Orders, and the operator's words.
 
 use super::{MODEL, Shop, motions, operate, stall};
+use crate::common::{Folder, Process, takt};
 
 #[test]
 fn orders_placed_while_no_controller_runs_are_checked_at_once_and_made_later() {
@@ -89,4 +90,22 @@ fn a_running_controller_can_be_paused_while_the_model_is_half_edited() {
     shop.0.write("cell/cell.toml", format!("{MODEL}[parts."));
     shop.cell("pause 1").success();
     shop.await_listing("order 1: lid, 0 of 1 done, paused");
+}
+
+#[test]
+fn an_assembly_has_its_components_history_and_is_shipped_only_once() {
+    let shop = Shop(Folder::with(&[]));
+    takt(&["new", &shop.0.path("cell"), "--from", "cartrac"]).success();
+    let plc = Process::serve(&["demo", "cartrac", "--idle", "--speed", "100"]);
+    let _controller = shop.controller(&plc);
+    assert!(shop.cell("make drive --wait").success().contains("job 40001: drive is finished"));
+    let [drive, gearbox] = ["history 40001", "history 40002"].map(|it| shop.cell(it).stdout);
+    for history in [&drive, &gearbox] {
+        assert_eq!(history.matches("job 40001: uses gearbox with bar code 40002").count(), 1);
+        assert!(history.contains("job 40002: station3 at cart is done"), "{history}");
+    }
+    assert!(drive.contains("station4") && !gearbox.contains("station4"));
+    shop.cell("ship 40002").fails(1, &["not in the store", "job 40001: uses gearbox"]);
+    assert!(shop.cell("ship 40001 --wait").success().contains("drive is shipped"));
+    shop.cell("ship 40001").fails(1, &["not in the store", "drive is shipped"]);
 }

@@ -40,14 +40,12 @@ pub(super) fn main(args: &Args) -> Result {
         lines.push(heading(order));
         lines.extend(order.jobs.iter().map(|job| {
             let mark = if job.needs_operator { '!' } else { ' ' };
+            let part = if job.part.is_empty() { "a part" } else { &job.part };
             let progress = match job.operations {
                 0 => String::new(),
                 all => format!(", {} of {} done", job.done, count(all, "operation")),
             };
-            format!(
-                "{mark} job {}: {} at {}{progress}: {}",
-                job.code, job.part, job.place, job.status
-            )
+            format!("{mark} job {}: {} at {}{progress}: {}", job.code, part, job.place, job.status)
         }));
     }
     if lines.is_empty() {
@@ -90,7 +88,12 @@ pub(super) fn history(args: &History) -> Result {
                 Fact::Used { component, .. } => component,
                 _ => None,
             }));
-            entries.extend(own);
+            // A component's use is already there, among the facts of the part that used it.
+            let is_new = |entry: &Entry| match entry.fact {
+                Fact::Used { component, .. } => code == args.code || component != Some(code),
+                _ => true,
+            };
+            entries.extend(own.into_iter().filter(is_new));
         }
     }
     if entries.is_empty() {

@@ -91,9 +91,9 @@ impl Records {
         self.select("TRUE", [])
     }
 
-    /// The facts about one bar code, oldest first.
+    /// The facts about one bar code, oldest first, with its use as a component.
     pub fn history(&self, code: Code) -> Result<Vec<Entry>, Error> {
-        self.select("code = ?", [code.cast_signed()])
+        self.select("code = ?1 OR fact ->> 'component' = ?1", [code.cast_signed()])
     }
 
     /// The facts about an order, with the start and end of each of its jobs.

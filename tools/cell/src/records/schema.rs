@@ -20,6 +20,8 @@ const TABLES: &str = "
     CREATE TABLE facts (serial INTEGER PRIMARY KEY, time_ms INTEGER NOT NULL, code INTEGER,
         order_number INTEGER, fact TEXT NOT NULL);
     CREATE INDEX facts_by_code ON facts (code) WHERE code IS NOT NULL;
+    CREATE INDEX facts_by_component ON facts (fact ->> 'component')
+        WHERE fact ->> 'component' IS NOT NULL;
     CREATE INDEX facts_by_order ON facts (order_number) WHERE order_number IS NOT NULL;
     CREATE TABLE inbox (serial INTEGER PRIMARY KEY, time_ms INTEGER NOT NULL, new_order INTEGER,
         event TEXT NOT NULL, verdict TEXT);
