@@ -12,7 +12,7 @@ use crate::project;
 pub(crate) struct Args {
     /// A project with a cell.toml
     project: PathBuf,
-    /// The orders [default: two of each part and task]
+    /// The orders [default: every part and task, and three jobs at least]
     #[arg(value_name = "PART=N", value_parser = order)]
     orders: Vec<(String, u32)>,
     /// The most rejects in one run
@@ -81,7 +81,13 @@ pub(crate) fn main(args: &Args) -> Result {
 
 fn orders<'a>(args: &'a Args, model: &'a Model) -> Vec<(&'a str, u32)> {
     if args.orders.is_empty() {
-        model.parts.iter().filter(|it| !it.is_bought()).map(|it| (it.name.as_str(), 2)).collect()
+        let made = || model.parts.iter().filter(|it| !it.is_bought());
+        let quantity = match made().count() {
+            1 => 3,
+            2 => 2,
+            _ => 1,
+        };
+        made().map(|it| (it.name.as_str(), quantity)).collect()
     } else {
         args.orders.iter().map(|(part, quantity)| (part.as_str(), *quantity)).collect()
     }

@@ -80,6 +80,13 @@ pub enum Event {
         /// How that came about.
         why: String,
     },
+    /// The PLC's reason for the failure that has stopped a job.
+    Explained {
+        /// The job.
+        code: Code,
+        /// The reason, in the PLC's words.
+        why: String,
+    },
     /// Nothing new: starts whatever can start, as is needed after the model has changed.
     Wake,
 }

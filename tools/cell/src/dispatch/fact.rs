@@ -39,6 +39,10 @@ pub enum Fact {
     Missing { code: Code, part: String },
     /// A command failed. `check` tells the operator what to look at.
     Failed { code: Code, request: String, reply: String, check: String },
+    /// The PLC has said why that command failed.
+    Explained { code: Code, why: String },
+    /// The job has ended unfinished, and the `parts` that it had delivered to `operation` are still there.
+    LeftBehind { code: Code, order: OrderId, parts: Vec<String>, operation: String },
     /// The operator answered.
     Resolved { code: Code, answer: Answer },
     /// The part was stored unfinished.

@@ -43,6 +43,7 @@ impl Cell {
             Event::Service { ref place, in_service } => turn.service(place, in_service)?,
             Event::Resolve { code, answer } => turn.resolve(code, answer)?,
             Event::Reply { ticket, ref text } => turn.reply(ticket, Ok(text))?,
+            Event::Explained { code, ref why } => turn.explain(code, why)?,
             Event::Lost { ticket, ref why } => turn.reply(ticket, Err(why))?,
             Event::Wake => {}
         }

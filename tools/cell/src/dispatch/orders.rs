@@ -62,6 +62,10 @@ impl Turn<'_> {
             return Err(Refused(
                 "this cell does not ship: `[cell]` in cell.toml has no `ship`".into(),
             ));
+        } else if !self.model.is_bar_code(code) {
+            return Err(Refused(format!(
+                "{code} is not a bar code that this cell's commands can take"
+            )));
         } else if let Some(job) = self.cell.jobs.get(&code) {
             return Err(Refused(format!("bar code {code} is still in use by order {}", job.order)));
         }
@@ -195,8 +199,26 @@ impl Turn<'_> {
         self.keep(job);
     }
 
+    /// No move takes a delivered component back, so a person must.
+    fn name_leftovers(&mut self, job: &Job) {
+        let (Stage::Bring(delivered @ 1..), Some(part)) = (job.load.stage, job.load.part) else {
+            return;
+        };
+        let Model { parts, operations, .. } = self.model;
+        let first = parts[part].routing.iter().take(1).flatten();
+        let first: Vec<_> = first.map(|&it| operations[it].name.as_str()).collect();
+        let kit = parts[part].components.iter().take(delivered);
+        self.note(Fact::LeftBehind {
+            code: job.code,
+            order: job.order,
+            parts: kit.map(|&it| parts[it].name.clone()).collect(),
+            operation: first.join(" or "),
+        });
+    }
+
     pub(super) fn close(&mut self, job: &Job, fate: Fate) {
         self.cell.jobs.remove(&job.code);
+        self.name_leftovers(job);
         let counts =
             job.parent.is_none() && matches!(fate, Fate::Finished | Fate::Done | Fate::Shipped);
         if let Some(order) = self.cell.orders.get_mut(&job.order).filter(|_| counts) {

@@ -82,6 +82,19 @@ impl Turn<'_> {
         Ok(())
     }
 
+    pub(super) fn explain(&mut self, code: Code, why: &str) -> Result<(), Refused> {
+        let activity = self.cell.jobs.get_mut(&code).and_then(|it| it.activity.as_mut());
+        let Some(Progress::Failed { reply, .. }) = activity.map(|it| &mut it.progress) else {
+            return Err(Refused(format!("no job with bar code {code} has a failed command")));
+        };
+        // An `ERR` has its reason in it.
+        if !reply.contains(why) {
+            *reply = format!("{reply} ({why})");
+            self.note(Fact::Explained { code, why: why.into() });
+        }
+        Ok(())
+    }
+
     pub(super) fn resolve(&mut self, code: Code, answer: Answer) -> Result<(), Refused> {
         let failed = self.cell.jobs.get(&code).filter(|it| it.has_failed());
         let Some((job, activity)) = failed.and_then(|it| Some((it.clone(), it.activity.clone()?)))

@@ -215,7 +215,15 @@ impl Cell {
     /// The state without what cannot affect dispatch: tickets, and all of bar codes but their order.
     pub(crate) fn essence(&self) -> Self {
         let rank = |code: Code| self.jobs.range(..code).count() as Code;
-        let mut bare = Self { jobs: BTreeMap::new(), next_code: 0, next_ticket: 0, ..self.clone() };
+        let mut bare = Self {
+            orders: self.orders.clone(),
+            jobs: BTreeMap::new(),
+            rooms: self.rooms.clone(),
+            closed: self.closed.clone(),
+            next_code: 0,
+            next_ticket: 0,
+            rule: self.rule,
+        };
         bare.rooms.iter_mut().flatten().for_each(|code| *code = rank(*code));
         for mut job in self.jobs.values().cloned() {
             (job.code, job.parent) = (rank(job.code), job.parent.map(rank));

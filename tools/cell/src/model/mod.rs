@@ -205,6 +205,13 @@ impl Model {
         model
     }
 
+    /// Whether a finished part could have this bar code: the requests that move it can hold it.
+    pub(crate) fn is_bar_code(&self, code: u64) -> bool {
+        let moves = self.moves.iter().filter(|it| it.kinds.contains(&Kind::Finished));
+        (1..=read::LARGEST).contains(&code)
+            && moves.flat_map(|it| &it.steps).all(|step| step.send.has_room_for(code))
+    }
+
     pub(crate) fn place_named(&self, name: &str) -> Option<PlaceId> {
         self.places.iter().position(|place| place.name == name)
     }

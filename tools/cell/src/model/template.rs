@@ -85,6 +85,13 @@ impl Template {
         self.pieces.iter().any(|piece| matches!(piece, Piece::Number(Field::Part, _)))
     }
 
+    /// Whether `code` is no wider than any `{code:N}`.
+    pub(crate) fn has_room_for(&self, code: u64) -> bool {
+        let digits = code.to_string().len();
+        let narrow = |piece: &Piece| matches!(*piece, Piece::Number(Field::Code, width @ 1..) if width < digits);
+        !self.pieces.iter().any(narrow)
+    }
+
     pub(super) fn is(&self, other: &Self) -> bool {
         self.pieces == other.pieces
     }

@@ -1,6 +1,8 @@
 //! Runs orders through the controller's core under every ordering of the PLC's replies, looking
 //! for a state in which work is left and nothing moves.
 
+mod key;
+
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
@@ -8,6 +10,7 @@ use rustc_hash::FxHashSet;
 pub use crate::dispatch::Rule;
 use crate::dispatch::{Cell, Event, JobView, Outcome, Refused};
 use crate::model::Model;
+use key::key;
 
 /// How to search.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +25,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { rule: Rule::Full, scrap: 1, limit: 200_000 }
+        Self { rule: Rule::Full, scrap: 1, limit: 500_000 }
     }
 }
 
@@ -72,7 +75,7 @@ pub fn verify(
     for (order, &(part, quantity)) in (1..).zip(orders) {
         cell.apply(model, &Event::Make { order, part: part.into(), quantity, priority: 0 })?;
     }
-    let mut seen = FxHashSet::from_iter([(cell.essence(), options.scrap)]);
+    let mut seen = FxHashSet::from_iter([key(&(cell.essence(), options.scrap))]);
     // For each state but the first: the entry of the one before, and what led from there.
     let mut trail: Vec<(Option<usize>, Exchange)> = Vec::new();
     let mut waiting = VecDeque::from([(cell, options.scrap, None)]);
@@ -95,7 +98,7 @@ pub fn verify(
                 let Some(upsets) = upsets.checked_sub(upset.into()) else { continue };
                 let mut next = cell.clone();
                 next.apply(model, &Event::Reply { ticket: command.ticket, text: reply.clone() })?;
-                if !seen.insert((next.essence(), upsets)) {
+                if !seen.insert(key(&(next.essence(), upsets))) {
                     continue;
                 } else if seen.len() > options.limit {
                     return Ok(Verdict::Unknown { states: options.limit });

@@ -199,3 +199,46 @@ fn senseless_events_change_nothing() {
         assert!(why.contains(says), "{why}");
     }
 }
+
+#[test]
+fn bar_code_that_the_commands_cannot_hold_is_not_shipped() {
+    let mut bench = Bench::new(&RACK.replace("{code}>", "{code:3}>"));
+    for code in [0, 1000, u64::MAX] {
+        assert!(
+            bench.refusal(Event::Ship { order: 1, code, part: None }).contains("not a bar code")
+        );
+    }
+    bench.tell(Event::Ship { order: 1, code: 999, part: None });
+    assert_eq!(bench.open(), ["999>dock"]);
+}
+
+#[test]
+fn opposed_jobs_both_start_when_one_can_step_aside_to_a_buffer() {
+    let siding = LINE.replace("spare = {}", "spare = { buffer = true }");
+    let mut bench = Bench::new(&siding);
+    bench.make("pin", 1, 0);
+    bench.make("nip", 1, 0);
+    assert_eq!(bench.open(), ["raw>saw", "raw>mill"]);
+    bench.settle();
+    assert!(bench.requests().contains("saw>spare"), "{}", bench.requests());
+    assert_eq!(bench.left(Fate::Finished).len(), 2);
+}
+
+#[test]
+fn cancelled_order_names_the_components_that_it_has_delivered() {
+    let leftovers = |request| {
+        let mut bench = Bench::new(RACK);
+        let order = bench.make("10", 1, 0);
+        bench.until(request);
+        bench.tell(Event::Cancel { order });
+        bench.settle();
+        assert!(bench.cell.is_idle());
+        bench.facts.into_iter().find(|it| matches!(it, Fact::LeftBehind { .. }))
+    };
+    let (parts, operation) = (vec!["1".into()], "join".into());
+    assert_eq!(
+        leftovers("EMPTY"),
+        Some(Fact::LeftBehind { code: 501, order: 1, parts, operation })
+    );
+    assert_eq!([leftovers("HAVE2"), leftovers("JOIN")], [None, None]);
+}
