@@ -99,8 +99,8 @@ fn a_reply_stays_text_in_the_csv_and_the_page_is_well_formed() {
 #[test]
 fn a_cell_that_stops_fails_with_the_reason_and_still_reports() {
     let run = simulate(&press(), &["set plant.Stroke=1h", "make pin", "--csv", "messages"]);
-    run.fails(1, &["order 1: 0 of 1 pin", "PRESS", "the PLC's reason", "Down"]);
-    assert_eq!(column(&run.stdout, "note"), ["failed"]);
+    run.fails(1, &["order 1: 0 of 1 pin", "PRESS", "Down"]);
+    assert!(run.stdout.contains("failed: ") && run.stdout.contains("Down"), "{}", run.stdout);
 }
 
 #[test]

@@ -12,6 +12,8 @@ use crate::journal::Note;
 pub(crate) const MARK: char = '!';
 /// The reason that is stored for an aborted unit.
 const ABORTED: &str = "it was aborted";
+/// Asks why a command failed. It takes an id where the other verbs take a unit.
+const REASON: &str = "reason";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Verb {
@@ -99,6 +101,11 @@ impl Supervisor {
     }
 
     pub(super) fn control(&mut self, client: Client, line: Line) {
+        let (word, id) = split(&line.request);
+        if word.eq_ignore_ascii_case(REASON) {
+            let ending = self.reason(id.trim());
+            return self.answer(client, line, ending);
+        }
         let parsed = parse(&line.request, &self.commands).and_then(|it| match &self.halted {
             // The logic would not see the reset.
             Some(why) if it.1 == Verb::Reset => Err(format!("{why}; start it first")),
@@ -122,6 +129,16 @@ impl Supervisor {
         }
         let control = Control { client, line, name, units, started: self.now, ticket: None };
         self.controls.push_back(control);
+    }
+
+    fn reason(&self, id: &str) -> Ending {
+        let id = id.strip_prefix('@').unwrap_or(id);
+        if self.ledger.get(id).is_none() {
+            let why = format!("no command with the id `{}` is remembered", id.escape_debug());
+            return Ending::refusal(why, self.now);
+        }
+        let reply = self.ledger.failure(id).map_or_else(|| "OK".into(), |why| format!("OK {why}"));
+        Ending::success(format!("{MARK}{REASON}"), reply, self.now)
     }
 
     /// Those of `units` that move anything.

@@ -18,6 +18,8 @@ pub(super) enum Seen {
 struct Entry {
     request: String,
     reply: Option<String>,
+    /// Why it failed, if that was in this run.
+    failure: Option<String>,
     /// Clients that sent the id again before it was answered.
     repeaters: Vec<Client>,
 }
@@ -36,7 +38,9 @@ impl Ledger {
             return Seen::Never;
         };
         // An id alone is how a client asks whether it is still remembered.
-        if entry.request == request || request.is_empty() {
+        if request.is_empty() {
+            tracing::debug!("@{id} is still remembered");
+        } else if entry.request == request {
             tracing::info!("@{id} was sent again; it gets the same reply and moves nothing");
         } else {
             let (first, now) = (entry.request.escape_debug(), request.escape_debug());
@@ -56,14 +60,19 @@ impl Ledger {
         self.entries.get(id).map(|entry| (entry.request.as_str(), entry.reply.as_deref()))
     }
 
+    /// Why the command with this id failed.
+    pub(super) fn failure(&self, id: &str) -> Option<&str> {
+        self.entries.get(id)?.failure.as_deref()
+    }
+
     /// Takes up an id that an earlier run answered.
     pub(super) fn remember(&mut self, id: &str, request: &str, reply: &str) {
         self.entries.insert(id.into(), Entry { request: request.into(), ..Entry::default() });
-        self.settle(id, reply);
+        self.settle(id, reply, None);
     }
 
     /// Records the reply, and gives the other clients that are waiting for it.
-    pub(super) fn settle(&mut self, id: &str, reply: &str) -> Vec<Client> {
+    pub(super) fn settle(&mut self, id: &str, reply: &str, failure: Option<&str>) -> Vec<Client> {
         self.answered.push_back(id.into());
         if self.answered.len() > REMEMBERED
             && let Some(oldest) = self.answered.pop_front()
@@ -72,6 +81,7 @@ impl Ledger {
         }
         let Some(entry) = self.entries.get_mut(id) else { return Vec::new() };
         entry.reply = Some(reply.into());
+        entry.failure = failure.map(str::to_owned);
         std::mem::take(&mut entry.repeaters)
     }
 }

@@ -274,7 +274,8 @@ impl Supervisor {
         // A reason can quote the project's own text, which must not be able to forge a second reply line.
         let reply = ending.reply.replace(char::is_control, " ");
         ending.log(&line, &reply, self.now);
-        let repeaters = line.id.as_ref().map(|id| self.ledger.settle(id, &reply));
+        let failure = ending.failure.as_deref();
+        let repeaters = line.id.as_ref().map(|id| self.ledger.settle(id, &reply, failure));
         let clients = [client].into_iter().chain(repeaters.unwrap_or_default());
         if control::must_not_wait(&line) {
             // A host may poll the states, which must not wear the disk.

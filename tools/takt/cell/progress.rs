@@ -84,6 +84,7 @@ fn conclude(order: OrderId, entries: &[Entry]) -> Result {
             Fact::Left { code, .. } if !components.contains(code) => {
                 print(records::describe(fact))?;
             }
+            Fact::LeftBehind { .. } => print(records::describe(fact))?,
             Fact::Closed { complete: true, .. } => return print(records::describe(fact)),
             Fact::Closed { .. } => return Err(records::describe(fact).into()),
             _ => {}

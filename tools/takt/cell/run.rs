@@ -95,7 +95,9 @@ fn log(news: &News<'_>, address: &Endpoint) {
         News::Fact(fact @ Fact::Failed { .. }) => {
             tracing::warn!("{}; give the answer with `takt cell resolve`", describe(fact));
         }
-        News::Fact(fact @ Fact::Missing { .. }) => tracing::warn!("{}", describe(fact)),
+        News::Fact(
+            fact @ (Fact::Missing { .. } | Fact::Explained { .. } | Fact::LeftBehind { .. }),
+        ) => tracing::warn!("{}", describe(fact)),
         News::Fact(fact) if is_notable(fact) => tracing::info!("{}", describe(fact)),
         News::Fact(_) => {}
     }

@@ -12,7 +12,8 @@ impl Cell {
     pub(super) fn wants_job(&self, model: &Model, id: OrderId, order: &Order) -> bool {
         let own = || self.jobs.values().filter(|it| it.order == id && it.parent.is_none());
         let under_way = || own().filter(|it| it.load.stage != Stage::Scrap).count();
-        !(order.paused || order.cancelled || order.purpose == Purpose::Ship)
+        let active = !order.paused && !order.cancelled && order.purpose != Purpose::Ship;
+        active
             && !own().any(|it| it.is_gathering(model))
             && under_way() < order.quantity.saturating_sub(order.made) as usize
     }

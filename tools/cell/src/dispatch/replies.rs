@@ -18,12 +18,14 @@ impl Job {
                      you have taken it out"
                 )
             }
-            Some(Doing::Operation(id) | Doing::Delivery(id)) => {
+            Some(doing @ (Doing::Operation(id) | Doing::Delivery(id))) => {
                 let (work, at) = (&model.operations[id].name, name(model.operations[id].at));
+                let part =
+                    if matches!(doing, Doing::Delivery(_)) { "the delivery to " } else { "" };
                 format!(
                     "look at load {code} in {at}, and clear the cause. Then answer `retry` to repeat \
-                     that command, `done` if {work} is complete, or `gone` if you have taken the \
-                     load out"
+                     that command, `done` if {part}{work} is complete, or `gone` if you have taken \
+                     the load out"
                 )
             }
             Some(Doing::Ask) | None => "nothing has moved. Clear the cause, and answer `retry` to \

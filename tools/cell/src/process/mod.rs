@@ -5,9 +5,10 @@
 
 mod session;
 
+use std::collections::BTreeMap;
 use std::io;
 
-use crate::dispatch::{Cell, Command, Event, Fact, Refused};
+use crate::dispatch::{Cell, Code, Command, Event, Fact, Refused};
 use crate::link::Link;
 use crate::model::Model;
 use crate::records::{self, Change, Entry, Flight, Ids, Records, Seat, Verdict, now_ms};
@@ -60,6 +61,8 @@ pub struct Controller<'a> {
     uncommitted: Change,
     /// Commands that wait for the next commit.
     unsent: Vec<Command>,
+    /// By id, the jobs about whose failure the PLC has been asked on this connection.
+    questions: BTreeMap<String, Code>,
 }
 
 impl<'a> Controller<'a> {
@@ -78,6 +81,7 @@ impl<'a> Controller<'a> {
             issued: 0,
             uncommitted: Change::default(),
             unsent: Vec::new(),
+            questions: BTreeMap::new(),
         })
     }
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{Controller, Error, News, Until};
-use crate::dispatch::{Event, Refused};
+use crate::dispatch::{Code, Event, Fact, Refused};
 use crate::link::{self, Link};
 use crate::records::Letter;
 
@@ -20,17 +20,24 @@ impl Controller<'_> {
         until: Until,
         tell: &mut dyn FnMut(News<'_>),
     ) -> Result<(), Error> {
+        self.questions.clear();
         self.resume(link, tell)?;
         loop {
             if self.read_inbox(tell)? {
                 self.commit_and_send(link, tell)?;
             }
-            if until == Until::Idle && self.ids.flights.is_empty() {
+            if until == Until::Idle && self.ids.flights.is_empty() && self.questions.is_empty() {
                 return Ok(());
             }
             if let Some(line) = link.receive(POLL)? {
-                self.take_reply(&line)?;
+                let (id, text) = link::split(&line)?;
+                let stopped = self.take_reply(id, text)?;
                 self.commit_and_send(link, tell)?;
+                if let Some(code) = stopped {
+                    let question = self.new_id();
+                    link.send(&format!("@{question} !reason {id}"))?;
+                    self.questions.insert(question, code);
+                }
             }
         }
     }
@@ -91,13 +98,24 @@ impl Controller<'_> {
         Ok(!letters.is_empty())
     }
 
-    fn take_reply(&mut self, line: &str) -> Result<(), Error> {
-        let (id, text) = link::split(line)?;
+    /// Gives the job that the reply has stopped, if any.
+    fn take_reply(&mut self, id: &str, text: &str) -> Result<Option<Code>, Error> {
+        if let Some(code) = self.questions.remove(id) {
+            // This is refused only if the operator has answered meanwhile.
+            if let Some(why) = text.strip_prefix("OK ") {
+                drop(self.apply(&Event::Explained { code, why: why.into() }));
+            }
+            return Ok(None);
+        }
         let flight = self.ids.flights.iter().find(|(_, flight)| flight.id == id);
-        let Some((&ticket, _)) = flight else { return Ok(()) };
+        let Some((&ticket, _)) = flight else { return Ok(None) };
         if link::can_witness(text) {
             self.ids.witness = id.to_owned();
         }
-        Ok(self.apply(&Event::Reply { ticket, text: text.to_owned() })?)
+        self.apply(&Event::Reply { ticket, text: text.to_owned() })?;
+        Ok(self.uncommitted.entries.iter().find_map(|entry| match entry.fact {
+            Fact::Failed { code, .. } => Some(code),
+            _ => None,
+        }))
     }
 }

@@ -47,6 +47,10 @@ pub fn describe(fact: &Fact) -> String {
         Fact::Failed { code, request, reply, check } => {
             format!("job {code} has stopped, as {request} got {reply}; {check}")
         }
+        Fact::Explained { code, why } => format!("job {code}: the PLC says: {why}"),
+        Fact::LeftBehind { code, parts, operation, .. } => {
+            format!("job {code} has left {} at {operation}: clear that away", parts.join(", "))
+        }
         Fact::Resolved { code, answer } => {
             format!("job {code}: the operator says {}", word(*answer))
         }
@@ -82,6 +86,7 @@ pub fn describe_event(event: &Event) -> String {
         Event::Resolve { code, answer } => format!("resolve job {code}: {}", word(*answer)),
         Event::Reply { text, .. } => format!("the reply {text}"),
         Event::Lost { .. } => "a lost command".into(),
+        Event::Explained { code, .. } => format!("the reason why job {code} has stopped"),
         Event::Wake => "start what can start".into(),
     };
     text.replace(char::is_control, " ")

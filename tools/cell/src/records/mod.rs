@@ -103,7 +103,8 @@ impl Records {
 
     /// The facts about all orders as such.
     pub fn of_orders(&self) -> Result<Vec<Entry>, Error> {
-        self.select("order_number IS NOT NULL AND code IS NULL", [])
+        let own = "code IS NULL OR fact ->> 'fact' = 'left_behind'";
+        self.select(&format!("order_number IS NOT NULL AND ({own})"), [])
     }
 
     fn select(&self, condition: &str, values: impl Params) -> Result<Vec<Entry>, Error> {

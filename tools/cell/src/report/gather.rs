@@ -115,8 +115,15 @@ impl Gatherer {
             Fact::Sent { code, ticket, request } if counts => {
                 self.unanswered.insert(*ticket, self.report.messages.len());
                 let (request, reply, code) = (request.clone(), String::new(), *code);
-                let sent =
-                    Message { sent: now, answered: None, request, reply, code, failed: false };
+                let sent = Message {
+                    sent: now,
+                    answered: None,
+                    request,
+                    reply,
+                    code,
+                    failed: false,
+                    why: None,
+                };
                 self.report.messages.push(sent);
             }
             Fact::Replied { ticket, reply, .. } => {
@@ -129,6 +136,10 @@ impl Gatherer {
                 let last = self.report.messages.iter_mut().rfind(|it| it.code == *code);
                 last.into_iter().for_each(|it| it.failed = true);
                 self.cut(*code, None, None).failed = true;
+            }
+            Fact::Explained { code, why } => {
+                let last = self.report.messages.iter_mut().rfind(|it| it.code == *code);
+                last.into_iter().filter(|it| it.failed).for_each(|it| it.why = Some(why.clone()));
             }
             Fact::Resolved { code, .. } => self.cut(*code, None, None).failed = false,
             Fact::Left { code, order, part, fate } => self.left(*code, *order, part, *fate),

@@ -61,6 +61,8 @@ pub struct Message {
     /// The bar code of its job.
     pub code: Code,
     failed: bool,
+    /// The PLC's reason for the failure.
+    why: Option<String>,
 }
 
 #[derive(Debug)]

@@ -125,7 +125,11 @@ impl Report {
     fn messages(&self) -> Sheet {
         let rows = self.messages.iter().map(|it| {
             let took = it.answered.map_or(Blank, |answered| Time(answered - it.sent));
-            let note = if it.failed { Value::text("failed") } else { Blank };
+            let note = match &it.why {
+                Some(why) => Value::text(format!("failed: {why}")),
+                None if it.failed => Value::text("failed"),
+                None => Blank,
+            };
             let (request, reply) = (Value::text(&it.request), Value::text(&it.reply));
             [self.when(Some(it.sent)), took, Count(it.code), request, reply, note]
         });

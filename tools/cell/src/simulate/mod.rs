@@ -42,8 +42,6 @@ pub struct Simulator {
     tags: Tags,
     always: Vec<(String, Expression)>,
     entries: Vec<Entry>,
-    /// Why the PLC failed a job's latest command, which a reply such as `ES` cannot say.
-    reasons: HashMap<Code, String>,
     in_flight: HashMap<u64, Code>,
     last_order: OrderId,
     scans: u64,
@@ -64,7 +62,6 @@ impl Simulator {
             tags: Tags::new(project),
             always: Vec::new(),
             entries: Vec::new(),
-            reasons: HashMap::new(),
             in_flight: HashMap::new(),
             last_order: 0,
             scans: 0,
@@ -221,11 +218,12 @@ impl Simulator {
         let parts = reply.strip_prefix(ID).map(|it| it.split_once(' ').unwrap_or((it, "")));
         let parts = parts.and_then(|(ticket, text)| Some((ticket.parse().ok()?, text.to_owned())));
         let (ticket, text) = parts.ok_or_else(|| format!("the PLC has answered `{reply}`"))?;
-        if let Some(code) = self.in_flight.remove(&ticket) {
-            self.reasons.remove(&code);
-            self.reasons.extend(reason.map(|reason| (code, reason)));
+        self.tell(&Event::Reply { ticket, text })?;
+        if let Some((code, why)) = self.in_flight.remove(&ticket).zip(reason) {
+            // This is refused if cell.toml expects that failure, and the job has not stopped.
+            drop(self.tell(&Event::Explained { code, why }));
         }
-        self.tell(&Event::Reply { ticket, text })
+        Ok(())
     }
 
     fn tell(&mut self, event: &Event) -> Result<(), String> {
@@ -246,9 +244,6 @@ impl Simulator {
         let mut lines = vec![format!("  order {number}: {made} of {quantity} {part}{paused}")];
         for job in &order.jobs {
             lines.push(format!("    {} ({}) at {}: {}", job.code, job.part, job.place, job.status));
-            lines.extend(
-                self.reasons.get(&job.code).map(|it| format!("      the PLC's reason: {it}")),
-            );
         }
         lines.join("\n")
     }
