@@ -8,6 +8,7 @@ mod batch;
 mod cartrac;
 mod library;
 mod machining;
+mod model;
 mod process;
 mod report;
 mod rig;
