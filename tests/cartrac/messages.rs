@@ -32,7 +32,7 @@ fn the_demo_leaves_the_cell_ready_for_the_line_that_it_suggests() {
     let stock = Stock::new(&cell);
     stock.assert_recorded(&cell);
     assert_eq!(stock.in_rack(&cell).len(), 10);
-    cell.expect(suggestion, JOB_REPLIES);
+    cell.expect(suggestion.lines().next().unwrap(), JOB_REPLIES);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! `takt demo`: runs a built-in cell on its simulated plant.
 
-use std::path::PathBuf;
+use std::path::Path;
 use std::thread;
 
 use clap::builder::styling::Style;
@@ -12,6 +12,7 @@ use crate::cell::load_model;
 use crate::cells::Cell;
 use crate::failure::{Result, error, print};
 use crate::logging::LogStyle;
+use crate::new::for_shell;
 use crate::project;
 use crate::serve::{Running, ServeArgs, serve};
 
@@ -36,16 +37,19 @@ pub(crate) struct Script {
     job: Vec<&'static str>,
     /// The messages for the user to try.
     pub(crate) suggestion: Option<&'static str>,
+    /// The order for the user to try.
+    order: Option<&'static str>,
 }
 
 impl Script {
     pub(crate) fn of(cell: Cell) -> Self {
-        let mut script = Self { job: Vec::new(), suggestion: None };
+        let mut script = Self { job: Vec::new(), suggestion: None, order: None };
         for line in cell.text("demo.txt").unwrap_or_default().lines().map(str::trim) {
-            match line.strip_prefix("try:") {
-                Some(messages) => script.suggestion = Some(messages.trim()),
-                None if line.is_empty() => {}
-                None => script.job.push(line),
+            match line.split_once(':') {
+                Some(("try", messages)) => script.suggestion = Some(messages.trim()),
+                Some(("try order", order)) => script.order = Some(order.trim()),
+                _ if line.is_empty() => {}
+                _ => script.job.push(line),
             }
         }
         script
@@ -66,14 +70,14 @@ pub(crate) fn main(args: &Args) -> Result {
     }
     let has_orders = script.job.iter().any(|line| order(line).is_some());
     let model = has_orders.then(|| load_model(&folder, &project)).transpose()?;
-    let controller = model.map(|model| (model, scratch.path().join("records")));
     let mut options = args.serve.options(true);
     let _state = crate::state::temporary(&mut options)?;
     // A user's commands would otherwise take the job's tote or cart from under it.
     options.hold_commands = true;
     serve(&project, &options, LogStyle::Background, |running| {
         let player = thread::Builder::new().name("demo".into());
-        let spawned = player.spawn(move || present(cell, &script, controller, &running));
+        let spawned =
+            player.spawn(move || present(cell, &script, model.as_ref(), &folder, &running));
         spawned.map(drop).map_err(|why| format!("cannot start the demo: {why}").into())
     })
 }
@@ -82,16 +86,18 @@ fn order(line: &str) -> Option<&str> {
     line.strip_prefix("make:").map(str::trim)
 }
 
-/// `controller` has the model and the records' folder. Returns `None` if the PLC stopped first.
+/// `folder` is where the cell is unpacked. Returns `None` if the PLC stopped first.
 fn present(
     cell: Cell,
     script: &Script,
-    controller: Option<(Model, PathBuf)>,
+    model: Option<&Model>,
+    folder: &Path,
     running: &Running,
 ) -> Option<()> {
     // The cell goes on serving whether or not anyone reads this.
     let say = |text: String| drop(print(text));
-    let name = cell.name();
+    // Like the plant, the records end with the demo.
+    let (name, records) = (cell.name(), folder.with_file_name("records"));
     say(format!(
         "{BOLD}The {name} cell is running on its simulated plant.{BOLD:#} Ctrl-C stops it."
     ));
@@ -107,8 +113,8 @@ fn present(
     }
     for lines in script.job.chunk_by(|one, next| order(one).and(order(next)).is_some()) {
         let orders: Vec<_> = lines.iter().copied().filter_map(order).collect();
-        if let Some((model, records)) = controller.as_ref().filter(|_| !orders.is_empty()) {
-            match play(model, records, &orders, running, say) {
+        if let Some(model) = model.filter(|_| !orders.is_empty()) {
+            match play(model, &records, &orders, running, say) {
                 Ok(finished) => finished.then_some(())?,
                 Err(why) => error(format_args!("the demo's cell controller has stopped: {why}")),
             }
@@ -121,12 +127,24 @@ fn present(
         }
     }
     running.plc.release_commands();
-    if let (Some(messages), Some(address)) = (script.suggestion, running.plc.addresses().commands) {
+    if let Some(address) = running.plc.addresses().commands {
         let usual = Addresses::default().commands == Some(address);
-        let flag = if usual { String::new() } else { format!("--commands {address} ") };
-        say(format!(
-            "\n{BOLD}Try this in another terminal:{BOLD:#}\n\n    takt send {flag}{messages}"
-        ));
+        let flag = if usual { String::new() } else { format!(" --commands {address}") };
+        if let Some(messages) = script.suggestion {
+            say(format!(
+                "\n{BOLD}Try this in another terminal:{BOLD:#}\n\n    takt send{flag} {messages}"
+            ));
+        }
+        if let Some(order) = script.order {
+            let [folder, records] = [folder, &records].map(|it| for_shell(&it.to_string_lossy()));
+            let cell = format!("{folder} --records {records}");
+            say(format!(
+                "\n{BOLD}Or give an order, and let the cell controller send the messages:{BOLD:#}\n\n    \
+                 takt cell make {cell} {order}\n    \
+                 takt cell run {cell}{flag} --until-idle\n    \
+                 takt cell report {cell}"
+            ));
+        }
     }
     say(format!(
         "\nTo read and change its ladder:\n\n    takt new my-cell --from {name}\n    takt show my-cell\n"

@@ -109,3 +109,28 @@ fn an_assembly_has_its_components_history_and_is_shipped_only_once() {
     assert!(shop.cell("ship 40001 --wait").success().contains("drive is shipped"));
     shop.cell("ship 40001").fails(1, &["not in the store", "drive is shipped"]);
 }
+
+#[test]
+fn the_plcs_reason_for_a_failure_is_in_the_log_the_list_and_the_report() {
+    let shop = Shop::new();
+    let plc = shop.plc("state");
+    operate(&plc, "set Jam=1");
+    shop.cell("make lid").success();
+    shop.run_until_idle(&plc).fails(1, &["job 1: the PLC says: step 1", "jammed"]);
+    assert!(shop.cell("list").success().contains("jammed)"));
+    assert!(shop.cell("report --csv messages").success().contains("failed: step 1"));
+    assert!(!plc.log().contains("sent again"), "{}", plc.log());
+}
+
+#[test]
+fn the_order_that_each_demo_suggests_works_as_it_is_printed() {
+    for cell in ["batch", "cartrac", "machining", "weld"] {
+        let mut demo = Process::serve(&["demo", cell, "--idle", "--speed", "100"]);
+        let outputs = ["make", "run", "report"].map(|verb| {
+            let line = demo.wait_for(&format!("takt cell {verb} "));
+            takt(&line.split_whitespace().skip(1).collect::<Vec<_>>()).success().to_owned()
+        });
+        assert!(outputs[2].contains(" complete "), "{outputs:#?}");
+        assert_eq!(operate(&demo, "get --plant Damage"), "0");
+    }
+}
