@@ -1,13 +1,12 @@
-//! The cell's folder: loading it, listing its wires, and making an edited copy.
+//! The cell's folder: loading it, and listing its wires.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use takt_runtime::Project;
-use tempfile::TempDir;
 
-pub(crate) static CARTRAC: LazyLock<Project> = LazyLock::new(|| load(&folder()));
+pub(crate) static CARTRAC: LazyLock<Project> = LazyLock::new(|| load(folder()));
 
 pub(crate) fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("configs/cartrac")
@@ -17,8 +16,8 @@ pub(crate) fn read(file: &str) -> String {
     fs::read_to_string(folder().join(file)).unwrap()
 }
 
-pub(crate) fn load(folder: &Path) -> Project {
-    let loaded = Project::load(folder);
+pub(crate) fn load(folder: impl AsRef<Path>) -> Project {
+    let loaded = Project::load(folder.as_ref());
     loaded.project.unwrap_or_else(|| panic!("{:#?}", loaded.diagnostics))
 }
 
@@ -28,28 +27,6 @@ pub(crate) fn wired(table: &str) -> Vec<String> {
     let (_, device) = settings.split_once("[devices.plant.inputs]").unwrap();
     let lines = device.lines().filter(|line| line.contains(&format!("\"{table}:")));
     lines.map(|line| line.split_once(" = ").unwrap().0.to_owned()).collect()
-}
-
-/// In this file, replace this text, which must occur once, with that.
-pub(crate) type Edit<'a> = (&'a str, &'a str, &'a str);
-
-pub(crate) fn edited(edits: &[Edit<'_>]) -> TempDir {
-    let copy = TempDir::new().unwrap();
-    for part in ["", "plant"] {
-        fs::create_dir_all(copy.path().join(part)).unwrap();
-        for entry in fs::read_dir(folder().join(part)).unwrap().map(Result::unwrap) {
-            if entry.path().is_file() {
-                fs::copy(entry.path(), copy.path().join(part).join(entry.file_name())).unwrap();
-            }
-        }
-    }
-    for (file, old, new) in edits {
-        let path = copy.path().join(file);
-        let text = fs::read_to_string(&path).unwrap();
-        assert_eq!(text.matches(old).count(), 1, "`{old}` in {file}");
-        fs::write(path, text.replace(old, new)).unwrap();
-    }
-    copy
 }
 
 #[test]

@@ -3,11 +3,12 @@
 use takt_ladder::Engine;
 
 use crate::cell::{Cell, SECOND};
-use crate::files::{CARTRAC, Edit, edited, load};
+use crate::common::{Edit, edited};
+use crate::files::{CARTRAC, load};
 
 #[track_caller]
 fn assert_prevents(damage: &str, removal: &[Edit<'_>], mishap: impl Fn(&mut Cell)) {
-    let without = load(edited(removal).path());
+    let without = load(edited("cartrac", removal).path(""));
     for (project, latched, reason) in [(&*CARTRAC, "0", "Unharmed"), (&without, "1", damage)] {
         let mut cell = Cell::of(project, Engine::Interpreter);
         mishap(&mut cell);

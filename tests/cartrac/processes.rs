@@ -5,8 +5,7 @@ use std::net::TcpStream;
 use std::thread;
 
 use crate::cell::{JOB, JOB_REPLIES};
-use crate::common::{PATIENCE, Process, Signal, eventually};
-use crate::files::edited;
+use crate::common::{PATIENCE, Process, Signal, edited, eventually};
 
 fn simulated() -> Process {
     Process::serve(&["run", "configs/cartrac", "--sim", "--speed", "10"])
@@ -15,8 +14,9 @@ fn simulated() -> Process {
 /// The plant in one process, and a controller that polls it in another.
 fn plant_and_controller() -> (Process, Process) {
     let plant = Process::serve(&["run", "configs/cartrac/plant"]);
-    let copy = edited(&[("plc.toml", "127.0.0.1:5021", &plant.address("modbus").to_string())]);
-    (plant, Process::serve(&["run", copy.path().to_str().unwrap()]))
+    let copy =
+        edited("cartrac", &[("plc.toml", "127.0.0.1:5021", &plant.address("modbus").to_string())]);
+    (plant, Process::serve(&["run", &copy.path("")]))
 }
 
 fn replies(process: &Process, messages: &str) -> String {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::common::{Finished, takt};
-use crate::files::{Edit, edited, read};
+use crate::common::{Edit, Finished, edited, takt};
+use crate::files::read;
 
 /// Manual moves wait for automatic ones, so that no motor has two masters.
 const TRACK_JOG_WAITS: Edit<'_> = ("manual.ld", " AND NOT C23", "");
@@ -14,9 +14,8 @@ const CART_LEFT_TRIPS: Edit<'_> =
 /// Without `removal` the property must be violated. Gives what `takt step` makes of the trace.
 #[track_caller]
 fn replay_violation(property: &str, removal: &[Edit<'_>], watch: &str) -> Finished {
-    let copy = edited(removal);
-    let trace = copy.path().join("trace.csv");
-    let [cell, trace] = [copy.path(), &trace].map(|path| path.to_str().unwrap());
+    let copy = edited("cartrac", removal);
+    let [cell, trace] = &["", "trace.csv"].map(|name| copy.path(name));
     let proof = takt(&["prove", cell, "--only", property, "--trace", trace]);
     assert_eq!(proof.code, Some(1), "{proof:#?}");
     assert!(proof.stdout.contains(&format!("VIOLATED  {property}")), "{proof:#?}");
@@ -43,8 +42,8 @@ fn assert_rests_on(property: &str, removal: &[Edit<'_>], bad_state: &str) {
 #[track_caller]
 fn assert_doubled(property: &str, guards: [Edit<'_>; 2], bad_state: &str) {
     for guard in guards {
-        let copy = edited(&[guard]);
-        let proof = takt(&["prove", copy.path().to_str().unwrap(), "--only", property]);
+        let copy = edited("cartrac", &[guard]);
+        let proof = takt(&["prove", &copy.path(""), "--only", property]);
         assert_eq!(proof.code, Some(0), "without only {guard:?}: {proof:#?}");
     }
     assert_rests_on(property, &guards, bad_state);

@@ -4,7 +4,8 @@ use takt_ladder::{Engine, Memory};
 use takt_runtime::Project;
 
 use crate::cell::{Cell, JOB, JOB_REPLIES};
-use crate::files::{CARTRAC, edited, load};
+use crate::common::edited;
+use crate::files::{CARTRAC, load};
 
 /// Runs the job, calling `between` before each scan. Gives every scan's plant memory, and the
 /// values of all the tags of the cell.
@@ -31,10 +32,10 @@ fn run_job(mut between: impl FnMut(&mut Cell)) -> Vec<(Memory, Vec<u64>)> {
 }
 
 fn shifted() -> Project {
-    let copy = edited(&[]);
+    let copy = edited("cartrac", &[]);
     let spare = "VAR_GLOBAL SpareBit : BOOL; Spare : ARRAY[1..37] OF INT; OtherBit : BOOL; END_VAR";
-    std::fs::write(copy.path().join("aaa.st"), spare).unwrap();
-    load(copy.path())
+    copy.write("aaa.st", spare);
+    load(copy.path(""))
 }
 
 #[test]

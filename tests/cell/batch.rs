@@ -1,11 +1,10 @@
 //! The batch cell: the published run, its buffers, and its interlocks.
 
-use std::fs;
 use std::time::Duration;
 
 use takt_cell::report::Report;
 
-use crate::common::{Folder, takt};
+use crate::common::{edited, takt};
 use crate::rig::Rig;
 
 const MACHINES: [&str; 3] = ["Saw", "Mill", "Lathe"];
@@ -126,19 +125,9 @@ fn a_mill_that_is_taken_out_of_service_drains_and_the_batch_then_goes_on() {
     assert_eq!(counts(&mut rig), [8, 6, 2, 6]);
 }
 
-/// A copy of the cell in which `old` has become `new`.
-fn edited(file: &str, old: &str, new: &str) -> Folder {
-    let copy = Folder::with(&[]);
-    takt(&["new", &copy.path(""), "--from", "batch"]).success();
-    let text = fs::read_to_string(copy.path(file)).unwrap();
-    assert_eq!(text.matches(old).count(), 1, "`{old}` in {file}");
-    copy.write(file, text.replace(old, new));
-    copy
-}
-
 #[test]
 fn the_plant_is_damaged_if_the_orientation_is_not_passed_on() {
-    let copy = edited("cell.toml", "{code}-{orientation}", "{code}-0");
+    let copy = edited("batch", &[("cell.toml", "{code}-{orientation}", "{code}-0")]);
     let mut rig = Rig::new(&copy.path(""));
     rig.try_play(&["make shaft"]).unwrap_err();
     assert_eq!(rig.get("plant.DamageReason"), "CutInWrongOrientation");
@@ -146,7 +135,8 @@ fn the_plant_is_damaged_if_the_orientation_is_not_passed_on() {
 
 #[test]
 fn the_plant_is_damaged_by_a_belt_that_runs_into_a_full_zone() {
-    let copy = edited("belt.ld", "[Due] [FromEye] [/ToEye] (Motor)", "[FromEye] (Motor)");
+    let copy =
+        edited("batch", &[("belt.ld", "[Due] [FromEye] [/ToEye] (Motor)", "[FromEye] (Motor)")]);
     let mut rig = Rig::new(&copy.path(""));
     rig.try_play(&["set plant.Saw.CycleTime=48s", "make spacer 3"]).unwrap_err();
     assert_eq!(rig.get("plant.DamageReason"), "TwoLoadsInOnePlace");
@@ -171,7 +161,7 @@ fn an_interlock_that_is_taken_out_breaks_its_property() {
         ("saw cuts only a clamped", "machine.ld", " [Clamp.IsOut]", ""),
         ("mill never opens its clamp", "machine.ld", " AND NOT Cutting", ""),
     ] {
-        let copy = edited(file, old, new);
+        let copy = edited("batch", &[(file, old, new)]);
         let proof = takt(&["prove", &copy.path(""), "--only", property]);
         assert!(proof.stdout.starts_with("VIOLATED"), "{property}: {proof:#?}");
     }

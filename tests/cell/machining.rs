@@ -2,18 +2,8 @@
 
 use std::fs;
 
-use crate::common::{Finished, Folder, Process, eventually, takt};
+use crate::common::{Edit, Finished, Folder, Process, edited, eventually, takt};
 use crate::rig::Rig;
-
-/// A copy of the cell with one piece of text replaced.
-fn edited(file: &str, from: &str, to: &str) -> Folder {
-    let folder = Folder::with(&[]);
-    takt(&["new", &folder.path("cell"), "--from", "machining"]).success();
-    let text = fs::read_to_string(folder.path(&format!("cell/{file}"))).unwrap();
-    assert!(text.contains(from), "{file} has no `{from}`");
-    folder.write(&format!("cell/{file}"), text.replace(from, to));
-    folder
-}
 
 #[test]
 fn each_order_sends_the_published_commands_in_the_published_order() {
@@ -52,13 +42,19 @@ fn an_order_that_finds_a_feeder_empty_goes_on_after_a_refill() {
 fn the_thirteen_codes_fail_their_scenario_without_the_settling_time() {
     let test = |project: &str| takt(&["test", project, "--only", "150 ms apart"]);
     assert!(test("configs/machining").success().contains("1 passed"));
-    let hasty = edited("conveyor.ld", "Settling(PT := T#200ms)", "Settling(PT := T#10ms)");
-    assert!(test(&hasty.path("cell")).stdout.contains("1 failed"));
+    let hasty = edited(
+        "machining",
+        &[("conveyor.ld", "Settling(PT := T#200ms)", "Settling(PT := T#10ms)")],
+    );
+    assert!(test(&hasty.path("")).stdout.contains("1 failed"));
 }
 
 /// Twenty cuts, each 10 ms longer than the last, so that the pulse meets every phase of the scan.
 fn cuts_with_period(period: &str) -> Finished {
-    let folder = edited("plc.toml", "period = \"10ms\"", &format!("period = \"{period}\""));
+    let folder = edited(
+        "machining",
+        &[("plc.toml", "period = \"10ms\"", &format!("period = \"{period}\""))],
+    );
     let cuts = (0..20).map(|n| {
         format!(
             "{{ set = {{ 'plant.FinishTime' = {}, 'plant.Parts[4].Cuts' = 0 }} }},
@@ -73,8 +69,8 @@ fn cuts_with_period(period: &str) -> Finished {
         {{ expect = 'plant.Mill1.Cuts = 20' }}]",
         cuts.collect::<String>()
     );
-    folder.write("cell/tests/phases.toml", scenario);
-    takt(&["test", &folder.path("cell"), "--only", "phases"])
+    folder.write("tests/phases.toml", scenario);
+    takt(&["test", &folder.path(""), "--only", "phases"])
 }
 
 #[test]
@@ -87,16 +83,23 @@ fn the_done_pulse_is_never_missed_while_the_scan_is_no_longer_than_it() {
 
 #[test]
 fn removing_an_interlock_breaks_its_property() {
+    let breaks = |removal: &[Edit<'_>], property| {
+        let result = takt(&["prove", &edited("machining", removal).path(""), "--only", property]);
+        assert!(result.stdout.contains("VIOLATED"), "{property}: {result:#?}");
+    };
+    let both = [
+        ("mill.ld", "[/RobotInside] [Loaded]", "[Loaded]"),
+        ("mill.ld", "[/RobotInside] (Start)", "(Start)"),
+    ];
+    breaks(&both, "Mill 1 never starts with the arm in it");
     for (file, from, to, property) in [
-        ("mill.ld", "[/RobotInside]", "", "Mill 1 never starts with the arm in it"),
         ("robot.ld", "[/Mill2Cutting]", "", "The arm never enters mill 2 while it cuts"),
         ("robot.ld", "[ArmIsIn] [/ArmIsOut]", "", "The rail runs only with the arm in"),
         ("conveyor.ld", "[MachiningLift.IsIn]", "", "The belt runs only with both lifts down"),
         ("conveyor.ld", "[TaskBusy] [RobotsClear]", "[TaskBusy]", "with both robots clear"),
         ("assembly.ld", "[HeldForAssembly]", "", "Assembly starts only with the pallet lifted"),
     ] {
-        let result = takt(&["prove", &edited(file, from, to).path("cell"), "--only", property]);
-        assert!(result.stdout.contains("VIOLATED"), "{property}: {result:#?}");
+        breaks(&[(file, from, to)], property);
     }
 }
 

@@ -3,31 +3,10 @@
 use std::fs;
 use std::time::Duration;
 
-use crate::common::{Finished, Folder, takt};
+use crate::common::{Edit, Finished, edited, takt};
 use crate::rig::Rig;
 
 const UNIT: Duration = Duration::from_millis(200);
-
-/// In this file, replace this text, which must occur once, with that.
-type Edit<'a> = (&'a str, &'a str, &'a str);
-
-/// A copy of the cell with its plant and its scenarios.
-fn edited((file, old, new): Edit<'_>) -> Folder {
-    let copy = Folder::with(&[]);
-    for part in [".", "plant", "tests"] {
-        let folder = format!("{}/configs/weld/{part}", env!("CARGO_MANIFEST_DIR"));
-        for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
-            if entry.path().is_file() {
-                let name = format!("{part}/{}", entry.file_name().to_str().unwrap());
-                copy.write(&name, fs::read(entry.path()).unwrap());
-            }
-        }
-    }
-    let text = fs::read_to_string(copy.path(file)).unwrap();
-    assert_eq!(text.matches(old).count(), 1, "`{old}` in {file}");
-    copy.write(file, text.replace(old, new));
-    copy
-}
 
 /// The cell, with no pallet allowed to stand on a track or a fork for even one scan.
 fn weld() -> Rig {
@@ -105,7 +84,7 @@ fn a_jam_with_three_pallets_out_is_cleared_and_retried() {
 
 /// The search's verdict on a cell with so many pallets, and more orders than it has.
 fn search(pallets: usize, admission: &str) -> Finished {
-    let copy = edited(("cell.toml", "pallets = 3", &format!("pallets = {pallets}")));
+    let copy = edited("weld", &[("cell.toml", "pallets = 3", &format!("pallets = {pallets}"))]);
     takt(&["cell", "verify", &copy.path(""), "type10=3", "type15=2", "--admission", admission])
 }
 
@@ -151,7 +130,7 @@ fn taking_out_an_interlock_breaks_its_property() {
         ("A pallet rolls in or out only", ("station.ld", "[Jaw.IsIn] (Clear)", "(Clear)")),
     ];
     for (property, removal) in removals {
-        let copy = edited(removal);
+        let copy = edited("weld", &[removal]);
         let proof = takt(&["prove", &copy.path(""), "--only", property]);
         assert!(proof.stdout.contains(&format!("VIOLATED  {property}")), "{proof:#?}");
     }
@@ -159,7 +138,7 @@ fn taking_out_an_interlock_breaks_its_property() {
 
 #[test]
 fn the_plant_is_damaged_by_a_machine_that_works_unclamped() {
-    let copy = edited(("station.ld", "[Jaw.IsOut] (Work)", "(Work)"));
+    let copy = edited("weld", &[("station.ld", "[Jaw.IsOut] (Work)", "(Work)")]);
     let mut rig = Rig::new(&copy.path(""));
     rig.try_play(&["make type10"]).unwrap_err();
     assert_eq!(rig.get("plant.DamageReason"), "WorkedUnclamped");
@@ -167,7 +146,7 @@ fn the_plant_is_damaged_by_a_machine_that_works_unclamped() {
 
 #[test]
 fn the_plant_is_damaged_by_a_pallet_driven_at_another() {
-    let copy = edited(("routes.ld", "[/DestinationFree]", "[FALSE]"));
+    let copy = edited("weld", &[("routes.ld", "[/DestinationFree]", "[FALSE]")]);
     let track = fs::read_to_string(copy.path("track.ld")).unwrap();
     copy.write("track.ld", track.replace("[/AtB1]", ""));
     let mut rig = Rig::new(&copy.path(""));

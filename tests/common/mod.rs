@@ -80,6 +80,22 @@ impl Folder {
     }
 }
 
+/// In this file, replace this text, which must occur once, with that.
+pub type Edit<'a> = (&'a str, &'a str, &'a str);
+
+/// A copy of one of the cells in `configs/`, with its plant and its scenarios.
+#[track_caller]
+pub fn edited(cell: &str, edits: &[Edit<'_>]) -> Folder {
+    let copy = Folder::with(&[]);
+    takt(&["new", &copy.path(""), "--from", cell]).success();
+    for (file, old, new) in edits {
+        let text = std::fs::read_to_string(copy.path(file)).unwrap();
+        assert_eq!(text.matches(old).count(), 1, "`{old}` in {file}");
+        copy.write(file, text.replace(old, new));
+    }
+    copy
+}
+
 /// What a process left behind.
 #[derive(Debug)]
 pub struct Finished {
@@ -146,15 +162,18 @@ pub struct Process {
     child: Child,
     stdout: Capture,
     stderr: Capture,
+    /// Its `TMPDIR`, since a process that is killed cannot tidy up.
+    _scratch: TempDir,
 }
 
 impl Process {
     /// Starts `command`, and collects whichever of its outputs are piped.
     pub fn spawn(command: &mut Command) -> Self {
-        let mut child = command.spawn().unwrap();
+        let scratch = tempfile::tempdir().unwrap();
+        let mut child = command.env("TMPDIR", scratch.path()).spawn().unwrap();
         let (stdout, stderr) =
             (Capture::new(child.stdout.take()), Capture::new(child.stderr.take()));
-        Self { child, stdout, stderr }
+        Self { child, stdout, stderr, _scratch: scratch }
     }
 
     /// Starts `takt run ...` or `takt demo ...` and waits until it is ready. Each listener that

@@ -3,16 +3,13 @@
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpStream;
 
-use tempfile::TempDir;
-
-use crate::common::{PATIENCE, Process, eventually, takt};
-use crate::files::edited;
+use crate::common::{Folder, PATIENCE, Process, edited, eventually, takt};
 use crate::stock::{Label, slots};
 
 pub(super) struct Rig {
     pub(super) plant: Process,
-    project: TempDir,
-    state: TempDir,
+    project: Folder,
+    state: Folder,
 }
 
 /// Somewhere that a tote can be.
@@ -34,13 +31,13 @@ impl Rig {
     pub(super) fn new() -> Self {
         let plant = Process::serve(&["run", "configs/cartrac/plant"]);
         let wires = plant.address("modbus").to_string();
-        let project = edited(&[("plc.toml", "127.0.0.1:5021", &wires)]);
-        Self { plant, project, state: TempDir::new().unwrap() }
+        let project = edited("cartrac", &[("plc.toml", "127.0.0.1:5021", &wires)]);
+        Self { plant, project, state: Folder::with(&[]) }
     }
 
     /// Starts the controller, and lets it drive the plant for half a second.
     pub(super) fn start(&self) -> Process {
-        let [project, state] = [&self.project, &self.state].map(|it| it.path().to_str().unwrap());
+        let [project, state] = &[&self.project, &self.state].map(|it| it.path(""));
         let controller = Process::serve(&["run", project, "--state", state]);
         self.until_powered("1");
         eventually("50 scans", || {

@@ -47,7 +47,11 @@ class Plc:
     def _start(self, http: int) -> None:
         project, flags = self.project, self._flags
         listeners = ["--commands", "0", "--modbus", "0", "--http", str(http)]
-        env = {**os.environ, "XDG_STATE_HOME": str(project.resolve() / ".state")}
+        # A simulation that is killed cannot remove its temporary state folder.
+        scratch = project.resolve() / ".tmp"
+        scratch.mkdir(exist_ok=True)
+        state = project.resolve() / ".state"
+        env = {**os.environ, "XDG_STATE_HOME": str(state), "TMPDIR": str(scratch)}
         with self._log.open("w") as log:
             self._process = subprocess.Popen(
                 [TAKT, "run", project, *listeners, *flags],
