@@ -152,10 +152,8 @@ fn a_wrong_units_table_is_refused_at_load() {
 #[test]
 fn the_reason_for_a_failure_is_given_by_its_id() {
     let mut rig = Rig::new(COMMANDS);
-    assert_eq!([rig.ask("@good M"), rig.ask("!reason good")], ["@good OK", "OK"]);
-    rig.ask("!abort a");
-    rig.ask("@bad M");
-    let reason = rig.ask("!reason bad");
-    assert!(reason.starts_with("OK ") && reason.contains("aborted"), "{reason}");
+    assert_eq!([rig.ask("@good !state a"), rig.ask("!reason good")], ["@good OK a=idle", "OK"]);
+    assert_eq!(rig.ask("@bad M"), "@bad EM");
+    assert_eq!(rig.ask("!reason bad"), "OK step 2 (commands.toml:12): `Done` stayed false for 1m");
     assert_eq!(rig.ask("!reason other"), "ERR no command with the id `other` is remembered");
 }
