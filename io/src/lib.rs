@@ -5,6 +5,10 @@
 //! [`Device`] polls the fields of remote equipment over a [`Link`].
 //!
 //! Section numbers in comments refer to the Modbus Application Protocol Specification 1.1b3.
+//!
+//! This crate is internal to takt: anything in it may change in any release.
+
+#![cfg_attr(doc, doc(hidden))]
 
 mod client;
 mod directnet;

@@ -20,16 +20,19 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     /// A problem at `span`.
+    #[doc(hidden)]
     pub fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
         Self::unplaced(code, message).also(span, "")
     }
 
     /// A problem with no place in a file.
+    #[doc(hidden)]
     pub fn unplaced(code: Code, message: impl Into<String>) -> Self {
         Self { code, message: message.into(), labels: Vec::new(), help: None }
     }
 
     /// Words under the place of the problem.
+    #[doc(hidden)]
     #[must_use]
     pub fn label(mut self, text: impl Into<String>) -> Self {
         if let Some((_, label)) = self.labels.first_mut() {
@@ -39,6 +42,7 @@ impl Diagnostic {
     }
 
     /// Another place that explains the problem.
+    #[doc(hidden)]
     #[must_use]
     pub fn also(mut self, span: Span, text: impl Into<String>) -> Self {
         self.labels.push((span, text.into()));
@@ -46,6 +50,7 @@ impl Diagnostic {
     }
 
     /// What to do about it.
+    #[doc(hidden)]
     #[must_use]
     pub fn help(mut self, text: impl Into<String>) -> Self {
         self.help = Some(text.into());
@@ -53,6 +58,7 @@ impl Diagnostic {
     }
 
     /// Asks "did you mean" if one of `known` is close to `wrong`.
+    #[doc(hidden)]
     #[must_use]
     pub fn suggest<'a>(self, wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         match nearest(wrong, known) {
@@ -62,6 +68,7 @@ impl Diagnostic {
     }
 
     /// Moves a problem found in detached text to where that text stands in a file.
+    #[doc(hidden)]
     #[must_use]
     pub fn relocate(mut self, place: impl Fn(Span) -> Span) -> Self {
         for (span, _) in &mut self.labels {

@@ -47,11 +47,13 @@ impl Executor {
 
     /// Makes the next scan follow scan `number`, so that slower tasks keep their turns after a
     /// change of program. With `None`, every task runs in the next scan.
+    #[doc(hidden)]
     pub fn follow(&mut self, number: Option<u64>) {
         self.previous = number;
     }
 
     /// The scan that the next one follows, as [`follow`](Self::follow) takes it.
+    #[doc(hidden)]
     pub fn followed(&self) -> Option<u64> {
         self.previous
     }

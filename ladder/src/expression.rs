@@ -43,6 +43,7 @@ impl Program {
     ///
     /// # Errors
     /// What is wrong with it. Spans count from the start of `text`: see [`Diagnostic::relocate`].
+    #[doc(hidden)]
     pub fn condition(
         &self,
         text: &str,
@@ -55,6 +56,7 @@ impl Program {
     ///
     /// # Errors
     /// As for [`condition`](Self::condition).
+    #[doc(hidden)]
     pub fn expression(
         &self,
         text: &str,

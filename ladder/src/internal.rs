@@ -1,4 +1,5 @@
-//! What takt's prover and monitor need of a program: its IR, and what that does not say.
+//! For takt's own tools: a program's IR, what that does not say, and the handling of users' text.
+//! Anything here may change in any release.
 
 use std::ops::Range;
 
@@ -20,6 +21,7 @@ pub use crate::joint::{join, join_memory, tags_in};
 pub use crate::monitor::{
     Body, Cause, LiveRung, Monitor, Picture, Place, Reason, Row, Sheet, Trace,
 };
+pub use crate::printable::{blanked, escaped, printable_path};
 pub use crate::state::hidden::{Timer, retained_inner_state, timers};
 pub use crate::xml::xml_nests_deeper;
 

@@ -35,6 +35,7 @@ mod lint;
 mod memory;
 mod monitor;
 mod native;
+mod printable;
 mod program;
 mod source;
 mod state;
@@ -47,19 +48,27 @@ mod value;
 mod xml;
 
 pub use check::{Options, compile};
-pub use diagnostic::{Code, Diagnostic, nearest};
-pub use draw::{DrawOptions, draw, draw_svg};
+pub use diagnostic::{Code, Diagnostic};
 pub use executor::{Engine, Executor};
-pub use expression::Expression;
 pub use fault::{Fault, Watchdog};
-pub use format::format;
-pub use index::{Access, Index, Reference, Symbol, SymbolId, SymbolKind};
-pub use lint::Wiring;
-pub use memory::{Memory, Slot, Write};
+pub use memory::{Memory, Write};
 pub use program::Program;
 pub use source::{FileId, Sources, Span};
-pub use state::{Migration, Restored, Retained, Translation};
 pub use tag::{Kind, Tag};
-pub use text_file::{decode, encode_like, read_bytes, read_text};
-pub use time::{TimeUnit, format_time, parse_time};
+pub use time::TimeUnit;
 pub use value::Value;
+
+// For takt's own crates, like `internal`.
+#[doc(hidden)]
+pub use {
+    diagnostic::nearest,
+    draw::{DrawOptions, draw, draw_svg},
+    expression::Expression,
+    format::format,
+    index::{Access, Index, Reference, Symbol, SymbolId, SymbolKind},
+    lint::Wiring,
+    memory::Slot,
+    state::{Migration, Restored, Retained, Translation},
+    text_file::{decode, encode_like, read_bytes, read_text},
+    time::{format_time, parse_time},
+};

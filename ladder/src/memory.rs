@@ -13,17 +13,20 @@ impl Memory {
     }
 
     /// How many words there are.
+    #[doc(hidden)]
     pub fn words(&self) -> usize {
         self.0.len() / 8
     }
 
     /// The word at `index`, or 0 beyond the end.
+    #[doc(hidden)]
     #[inline]
     pub fn word(&self, index: usize) -> u64 {
         self.0.as_chunks().0.get(index).map_or(0, |word| u64::from_le_bytes(*word))
     }
 
     /// Replaces the word at `index`, if there is one.
+    #[doc(hidden)]
     #[inline]
     pub fn set_word(&mut self, index: usize, value: u64) {
         if let Some(word) = self.0.as_chunks_mut().0.get_mut(index) {
@@ -39,11 +42,13 @@ impl Memory {
     }
 
     /// Becomes a copy of `other`. Between memories of one program, this does not allocate.
+    #[doc(hidden)]
     pub fn copy_from(&mut self, other: &Self) {
         self.0.clone_from(&other.0);
     }
 
     /// The words as little-endian bytes. Where a tag lies may differ from one compilation to the next.
+    #[doc(hidden)]
     pub fn bytes(&self) -> &[u8] {
         &self.0
     }
@@ -53,14 +58,17 @@ impl Memory {
     }
 }
 
-/// A change to some bits of one word. [`Slot::write`] and [`Tag::writes`](crate::Tag::writes) make them.
+/// A change to some bits of memory. [`Tag::writes`](crate::Tag::writes) makes them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Write {
     /// Which word.
+    #[doc(hidden)]
     pub word: u32,
     /// Which of its bits change.
+    #[doc(hidden)]
     pub mask: u64,
     /// What they become.
+    #[doc(hidden)]
     pub bits: u64,
 }
 

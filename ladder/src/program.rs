@@ -101,6 +101,7 @@ impl Program {
     }
 
     /// Every variable's single values, those inside arrays too. A program's are named `Program.Tag`.
+    #[doc(hidden)]
     pub fn elements(&self) -> Vec<Tag> {
         let scope = &self.0.scope;
         let mut names = Vec::new();
@@ -112,12 +113,14 @@ impl Program {
     }
 
     /// Each location that the logic mentions, as a tag with a name such as `%QX0.1`.
+    #[doc(hidden)]
     pub fn locations(&self) -> Vec<Tag> {
         self.0.scope.locations.keys().filter_map(|it| self.tag(&it.to_string()).ok()).collect()
     }
 
     /// The single values that the logic declares as inputs: `%I` locations, and the `VAR_INPUT`s
     /// of the programs that run.
+    #[doc(hidden)]
     pub fn inputs(&self) -> Vec<Tag> {
         let (scope, mut names) = (&self.0.scope, Vec::new());
         for (location, (_, ty)) in scope.locations.iter().filter(|(it, _)| it.area == 'I') {
@@ -138,12 +141,14 @@ impl Program {
     }
 
     /// Whether `fault` is the watchdog's, and so depends on more than memory and time.
+    #[doc(hidden)]
     pub fn outlasted(&self, fault: &Fault) -> bool {
         let site = self.0.sites.get(fault.site.0 as usize);
         site.is_some_and(|site| matches!(site.cause, Cause::Watchdog))
     }
 
     /// The warnings that depend on how the program is wired to the world.
+    #[doc(hidden)]
     pub fn lint(&self, wiring: &Wiring) -> Vec<Diagnostic> {
         let mut report = Report::default();
         lint::wired(&self.0, wiring).into_iter().for_each(|warning| report.add(warning));

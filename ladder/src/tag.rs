@@ -65,11 +65,13 @@ impl Tag {
     }
 
     /// Where the value lies, unless it is a `STRING`.
+    #[doc(hidden)]
     pub fn slot(&self) -> Option<Slot> {
         self.ty.scalar().map(|scalar| Slot::new(self.offset, self.bit.unwrap_or(0), scalar))
     }
 
     /// The words that hold the value.
+    #[doc(hidden)]
     pub fn words(&self) -> Range<usize> {
         words(&(self.offset..self.offset + self.ty.size()))
     }

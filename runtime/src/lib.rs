@@ -27,19 +27,25 @@ mod role;
 mod scan;
 mod settings;
 mod simulation;
+mod stopwatch;
 mod store;
 mod supervisor;
 mod worker;
 
 pub use alarms::{Alarm, Severity};
-pub use commissioning::{Commissioning, DeviceReport, PointReport, Switch};
-pub use journal::{JournalEntry, JournalKind, JournalReader};
 pub use listen::{Addresses, Listen};
 pub use plc::{Plc, ReloadOptions, Reloaded, RunOptions, StartError};
 pub use project::{Loaded, Project};
 pub use reload::ReloadError;
-pub use replay::{Comparison, Difference, Recording, Replay, ReplayedScan};
 pub use simulation::Simulation;
+
+// For takt's own crates, like `internal`.
+#[doc(hidden)]
+pub use {
+    commissioning::{Commissioning, DeviceReport, PointReport, Switch},
+    journal::{JournalEntry, JournalKind, JournalReader},
+    replay::{Comparison, Difference, Recording, Replay, ReplayedScan},
+};
 
 /// For takt's own tools. Anything here may change in any release.
 #[doc(hidden)]
@@ -52,6 +58,7 @@ pub mod internal {
     pub use crate::commands::accepts;
     pub use crate::mailbox::mailbox_files;
     pub use crate::plc::last_scan_duration;
+    pub use crate::project::files::is_logic;
     pub use crate::project::library::is_library_file;
     pub use crate::project::writers::written_from_outside;
     pub use crate::role::Role;
@@ -60,6 +67,14 @@ pub mod internal {
     pub mod access {
         pub use crate::access::client::{CommandClient, Credentials, Endpoint, tls_failure};
         pub use crate::access::{Token, TokenFile, provider};
+    }
+
+    /// For the benchmarks.
+    pub mod bench {
+        pub use crate::plc::{overruns, time_scans};
+        pub use crate::project::detached::load_detached;
+        pub use crate::realtime::{Spread, Timings};
+        pub use crate::stopwatch::time_logic;
     }
 
     /// For the cross-reference.

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 /// The setting of one listener.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Listen {
     /// Do not listen.
     Off,

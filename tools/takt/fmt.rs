@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
 
+use takt_ladder::internal::printable_path;
 use takt_ladder::{Sources, decode, encode_like, format, read_bytes};
+use takt_runtime::internal::is_logic;
 
 use crate::failure::{Result, count, error, note, print};
 
@@ -22,7 +24,7 @@ pub(crate) struct Args {
 pub(crate) fn main(args: &Args) -> Result {
     let (mut failed, mut changed) = (0, 0);
     let mut fail = |path: &Path, why: String| {
-        error(format_args!("cannot format `{}`: {why}", printable(path)));
+        error(format_args!("cannot format `{}`: {why}", printable_path(path)));
         failed += 1;
     };
     for path in &args.paths {
@@ -32,7 +34,7 @@ pub(crate) fn main(args: &Args) -> Result {
                 Ok(true) => {
                     changed += 1;
                     // A closed pipe must neither stop the work nor pass the check.
-                    let _ = print(printable(&file));
+                    let _ = print(printable_path(&file));
                 }
                 Err(why) => fail(&file, why),
             }
@@ -45,15 +47,6 @@ pub(crate) fn main(args: &Args) -> Result {
     } else {
         Ok(())
     }
-}
-
-fn printable(path: &Path) -> String {
-    path.to_string_lossy().replace(char::is_control, "\u{fffd}")
-}
-
-fn is_logic(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|it| it.eq_ignore_ascii_case("ld") || it.eq_ignore_ascii_case("st"))
 }
 
 /// The file itself, or the logic of a project and of its plant.
@@ -87,7 +80,7 @@ fn tidy(path: &Path, only_check: bool) -> Result<bool, String> {
     }
     let bytes = read_bytes(path)?;
     let mut sources = Sources::default();
-    let file = sources.add(printable(path), decode(&bytes)?);
+    let file = sources.add(printable_path(path), decode(&bytes)?);
     let formatted = format(&sources, file).map_err(|problems| {
         for problem in &problems {
             note(format_args!("{}\n", problem.render(&sources, true)));

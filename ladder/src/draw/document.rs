@@ -1,8 +1,8 @@
 //! Puts the drawings of whole bodies, with their headings and titles, in one SVG file.
 
-use super::markup::escaped;
 use super::svg::{COLUMN, Drawing};
 use super::text::{width, wrap};
+use crate::printable::escaped;
 
 const STYLE: &str = include_str!("style.css");
 const PADDING: usize = 16;

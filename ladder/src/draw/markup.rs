@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::text::printable;
+use crate::printable::escaped;
 use crate::source::Span;
 
 /// What a monitor adds to a drawing. An element goes by its span. A plain drawing has no marks.
@@ -39,11 +39,6 @@ pub(crate) trait Marks {
 }
 
 impl Marks for () {}
-
-pub(super) fn escaped(text: &str) -> String {
-    let text = printable(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
 
 /// An attribute with its leading space, or nothing.
 pub(super) fn attribute(name: &str, value: Option<impl Display>) -> String {

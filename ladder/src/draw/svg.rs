@@ -3,8 +3,9 @@
 use std::fmt::Write;
 
 use super::figure::{Figure, Flow, Item, Mark, Role, Row};
-use super::markup::{Marks, attribute, escaped, linked};
-use super::text::{printable, width};
+use super::markup::{Marks, attribute, linked};
+use super::text::width;
+use crate::printable::{escaped, printable};
 use crate::source::Span;
 
 /// The pixels of one column.

@@ -1,7 +1,8 @@
 //! Paints figures with box-drawing characters.
 
 use super::figure::{Figure, Item, Mark, Role};
-use super::text::{printable, width, wrap};
+use super::text::{width, wrap};
+use crate::printable::printable;
 
 const UP: u8 = 1;
 const DOWN: u8 = 2;

@@ -1,6 +1,8 @@
-//! Users' text as labels: made safe to print, measured in columns, and wrapped.
+//! Users' text as labels: put on one line, measured in columns, and wrapped.
 
 use unicode_width::UnicodeWidthChar;
+
+use crate::printable::printable;
 
 /// The columns that `text` takes in a terminal.
 pub(super) fn width(text: &str) -> usize {
@@ -10,13 +12,6 @@ pub(super) fn width(text: &str) -> usize {
 /// The columns that the longest of `lines` takes.
 pub(super) fn widest(lines: &[String]) -> usize {
     lines.iter().map(|line| width(line)).max().unwrap_or(0)
-}
-
-/// Replaces what a terminal would obey instead of showing: escapes, and changes of direction.
-pub(super) fn printable(text: &str) -> String {
-    let obeyed =
-        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    text.replace('\t', "    ").replace(obeyed, "\u{FFFD}")
 }
 
 /// Source code on one line, without its comments. Strings stay as they are.

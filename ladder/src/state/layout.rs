@@ -27,11 +27,13 @@ pub struct Translation {
 
 impl Program {
     /// How many bytes at the start of memory hold variables. The rest is the compiler's own.
+    #[doc(hidden)]
     pub fn variable_bytes(&self) -> usize {
         self.0.variable_bytes
     }
 
     /// Where each variable lies, for [`translation`](Self::translation) in any later release.
+    #[doc(hidden)]
     pub fn layout(&self) -> Vec<u8> {
         let sizes = [self.0.memory.bytes().len(), self.0.variable_bytes];
         let mut bytes: Vec<u8> = sizes.iter().flat_map(|&it| (it as u32).to_le_bytes()).collect();
@@ -46,6 +48,7 @@ impl Program {
 
     /// Plans the way to and from the memory of a program with the same variables and that `layout`.
     /// `None` if the bytes are malformed, or name a variable that this program lacks.
+    #[doc(hidden)]
     pub fn translation(&self, layout: &[u8]) -> Option<Translation> {
         let mut reader = Reader { bytes: layout, at: 0 };
         let (size, variable_bytes) = (reader.size()?, reader.size()?);

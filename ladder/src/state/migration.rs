@@ -20,6 +20,7 @@ impl Program {
     ///
     /// A tag goes by its name, an array's element by its index, and an enumeration's value by its
     /// name. An edge memory goes by the text of its contact or coil.
+    #[doc(hidden)]
     pub fn migration_from(&self, old: &Self) -> Migration {
         let (before, after) = (leaves(&old.0.scope), leaves(&self.0.scope));
         let (known, kept) = (by_name(&before), by_name(&after));

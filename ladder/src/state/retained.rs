@@ -34,6 +34,7 @@ pub struct Restored {
 
 impl Program {
     /// What must outlast a restart.
+    #[doc(hidden)]
     pub fn retained(&self) -> Retained {
         let all = leaves(&self.0.scope).into_iter().filter(|leaf| leaf.retain);
         let (instants, stored): (Vec<_>, Vec<_>) =

@@ -7,7 +7,9 @@ use crate::codes;
 use crate::settings::Item;
 
 /// How urgent an alarm is. It orders the list, and changes nothing that the PLC does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, utoipa::ToSchema)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, utoipa::ToSchema,
+)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Severity {
@@ -71,19 +73,17 @@ pub(crate) fn read(section: Item<'_>, program: Option<&Program>) -> Vec<Declared
 
 fn alarm(name: &str, item: Item<'_>, program: Option<&Program>) -> Option<Declared> {
     let table = item.table(&["condition", "text", "severity"])?;
-    let text = table.require("text").and_then(|item| item.parse(one_line));
+    let text = table.require("text").and_then(Item::line);
     let severity = table.get("severity").and_then(|item| item.parse(Severity::parse));
     let source = table.require("condition")?.text()?;
     let condition = program?.condition(source.as_str(), &[]).map_err(|problems| {
         problems.into_iter().for_each(|problem| table.report(source.locate(problem)));
     });
     let severity = severity.unwrap_or(Severity::Warning);
-    Some(Declared { name: name.into(), text: text?, severity, condition: condition.ok()? })
-}
-
-fn one_line(text: &str) -> Result<String, &'static str> {
-    if text.trim().is_empty() || text.contains(char::is_control) {
-        return Err("an alarm's text must be one line, and not empty");
-    }
-    Ok(text.to_owned())
+    Some(Declared {
+        name: name.into(),
+        text: text?.as_str().into(),
+        severity,
+        condition: condition.ok()?,
+    })
 }

@@ -8,7 +8,7 @@ use super::pattern::Pattern;
 use super::shorthand::Shorthand;
 use super::steps::{self, Sequences};
 use super::survey::Survey;
-use super::template::{Template, one_line};
+use super::template::Template;
 use super::{CLASH, Command, Commands, Unit, units};
 use crate::settings::{self, Item, Table};
 use crate::supervisor::CONTROL_MARK;
@@ -97,7 +97,7 @@ impl Loader<'_> {
     }
 
     fn name(&mut self, table: Table<'_>) -> String {
-        let Some(text) = table.require("name").and_then(one_line) else { return String::new() };
+        let Some(text) = table.require("name").and_then(Item::line) else { return String::new() };
         let name = text.as_str().to_owned();
         if let Some((_, first)) = self.names.iter().find(|(known, _)| *known == name) {
             let message = format!("two commands are named `{name}`");
@@ -110,7 +110,7 @@ impl Loader<'_> {
 
 fn units_of(item: Option<Item<'_>>) -> Vec<Unit> {
     let Some(item) = item else { return vec![Unit::named(Unit::DEFAULT)] };
-    let names = steps::one_or_more(item).into_iter().filter_map(one_line);
+    let names = item.one_or_more().into_iter().filter_map(Item::line);
     let named = |name: &str| Unit::named(if name.trim().is_empty() { Unit::DEFAULT } else { name });
     names.map(|name| named(name.as_str())).collect()
 }

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use takt_ladder::Diagnostic;
 
-use super::template::one_line;
 use super::{BAD_SHORTHAND, Call, Commands, Order};
 use crate::settings::{Item, Table};
 use crate::supervisor::CONTROL_MARK;
@@ -20,10 +19,10 @@ pub(super) struct Shorthand {
 
 impl Shorthand {
     pub(super) fn read(table: Table<'_>, name: String, commands: &Commands) -> Option<Self> {
-        let reply = table.get("reply").and_then(one_line).map(|text| text.as_str().to_owned());
+        let reply = table.get("reply").and_then(Item::line).map(|text| text.as_str().to_owned());
         let entries = table.require("letters")?.entries();
         let letters = entries.iter().filter_map(|&entry| letter(entry, commands)).collect();
-        let first = table.get("first").and_then(one_line).map(|first| {
+        let first = table.get("first").and_then(Item::line).map(|first| {
             let listed = |c: char| entries.iter().any(|entry| entry.key().as_str().starts_with(c));
             for (at, stray) in first.as_str().char_indices().filter(|&(_, c)| !listed(c)) {
                 let place = first.part(at..at + stray.len_utf8());

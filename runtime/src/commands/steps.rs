@@ -171,7 +171,7 @@ fn exit(table: Table<'_>) -> Option<Exit<Template>> {
 }
 
 fn coils(item: Item<'_>) -> Vec<Template> {
-    one_or_more(item).into_iter().filter_map(|name| Template::new(name, name.text()?)).collect()
+    item.one_or_more().into_iter().filter_map(|name| Template::new(name, name.text()?)).collect()
 }
 
 fn assignment(item: Item<'_>) -> Option<(Template, Template)> {
@@ -183,15 +183,6 @@ fn assignment(item: Item<'_>) -> Option<(Template, Template)> {
 
 pub(super) fn expression(item: Item<'_>) -> Option<Template> {
     Template::new(item, item.scalar()?)
-}
-
-/// The elements of a list, or a lone value as a list of one.
-pub(super) fn one_or_more(item: Item<'_>) -> Vec<Item<'_>> {
-    let items = if item.is_list() { item.list() } else { vec![item] };
-    if items.is_empty() {
-        item.refuse::<()>(format!("`{}` needs at least one name", item.key().as_str()));
-    }
-    items
 }
 
 pub(super) fn time_limit(item: Item<'_>) -> Option<i64> {

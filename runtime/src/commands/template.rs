@@ -46,7 +46,7 @@ impl Template {
 
     /// Reads a request or a reply.
     pub(super) fn message(item: Item<'_>) -> Option<Self> {
-        Self::new(item, one_line(item)?)
+        Self::new(item, item.line()?)
     }
 
     pub(super) fn span(&self) -> Span {
@@ -72,18 +72,6 @@ impl Template {
                 Piece::Hole(hole) => fill(hole),
             })
             .collect()
-    }
-}
-
-/// Reads text that has to travel as one line of the command port.
-pub(super) fn one_line(item: Item<'_>) -> Option<Text> {
-    let (text, key) = (item.text()?, item.key());
-    if text.as_str().trim().is_empty() {
-        item.refuse(format!("`{}` cannot be empty", key.as_str()))
-    } else if text.as_str().contains(char::is_control) {
-        item.refuse(format!("`{}` must be one line, without control characters", key.as_str()))
-    } else {
-        Some(text)
     }
 }
 

@@ -7,8 +7,8 @@ use std::time::Duration;
 use takt_ladder::Diagnostic;
 
 use crate::codes;
-use crate::project::{duration, plain_name};
-use crate::settings::Item;
+use crate::project::duration;
+use crate::settings::{Item, one_line};
 
 const KEYS: &[&str] = &["folder", "request", "reply", "busy", "settle", "unterminated"];
 
@@ -32,7 +32,8 @@ pub(crate) fn read(section: Item<'_>) -> Vec<Mailbox> {
     let mut names = HashMap::new();
     let mailbox = |item: Item<'_>| {
         let table = item.table(KEYS)?;
-        let folder = table.require("folder").and_then(|it| it.parse(plain_name)).map(PathBuf::from);
+        let folder =
+            table.require("folder").and_then(Item::line).map(|it| PathBuf::from(it.as_str()));
         let [request, reply] = ["request", "reply"].map(|key| {
             let item = table.require(key)?;
             let name = item.parse(file_name)?;
@@ -48,7 +49,7 @@ pub(crate) fn read(section: Item<'_>) -> Vec<Mailbox> {
         let wait =
             |key| duration(table.get(key)?, Duration::from_millis(1)..=Duration::from_mins(1));
         Some(Mailbox {
-            busy: table.get("busy").and_then(|it| it.parse(plain_name)),
+            busy: table.get("busy").and_then(Item::line).map(|it| it.as_str().into()),
             settle: wait("settle").unwrap_or(Duration::from_millis(100)),
             unterminated: wait("unterminated"),
             folder: folder?,
@@ -59,9 +60,9 @@ pub(crate) fn read(section: Item<'_>) -> Vec<Mailbox> {
     items.into_iter().filter_map(mailbox).collect()
 }
 
-fn file_name(name: &str) -> Result<String, &'static str> {
+fn file_name(name: &str) -> Result<String, String> {
     if name.contains(['/', '\\']) || name.starts_with('.') {
-        return Err("give the file's name alone, with no folder and no leading dot");
+        return Err("give the file's name alone, with no folder and no leading dot".into());
     }
-    plain_name(name)
+    one_line("a file's name", name)
 }

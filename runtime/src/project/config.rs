@@ -36,7 +36,8 @@ pub(super) const KEYS: &[&str] = &[
 const LISTEN_KEYS: &[&str] = &["commands", "modbus", "modbus_rtu", "http", "allow", "names", "tls"];
 
 const FORMAT: u32 = 1;
-const PERIODS: RangeInclusive<Duration> = Duration::from_micros(10)..=Duration::from_hours(24);
+pub(super) const PERIODS: RangeInclusive<Duration> =
+    Duration::from_micros(10)..=Duration::from_hours(24);
 const INTERVALS: RangeInclusive<Duration> = Duration::from_millis(250)..=Duration::from_hours(24);
 const WATCHDOGS: RangeInclusive<Duration> = Duration::from_millis(1)..=Duration::from_mins(1);
 
@@ -115,7 +116,7 @@ impl Config {
     ) -> (Self, Option<Program>) {
         let mut config = Self::default();
         let section = |key, keys| top.get(key)?.table(keys);
-        config.name = top.get("name").and_then(|item| item.parse(plain_name));
+        config.name = top.get("name").and_then(Item::line).map(|it| it.as_str().into());
         top.get(library::KEY).into_iter().for_each(library::check);
         let scan = section("scan", &["period", "watchdog", "programs", "time_unit"]);
         let program = compile(&scan.map(|scan| config.scan(scan)).unwrap_or_default());
@@ -240,15 +241,11 @@ pub(crate) fn duration(item: Item<'_>, range: RangeInclusive<Duration>) -> Optio
     outside(&what, value, &range).map_or(Some(value), |why| item.refuse(why))
 }
 
-fn outside(what: &str, value: Duration, range: &RangeInclusive<Duration>) -> Option<String> {
+pub(super) fn outside(
+    what: &str,
+    value: Duration,
+    range: &RangeInclusive<Duration>,
+) -> Option<String> {
     let [low, high, found] = [*range.start(), *range.end(), value].map(clock::words);
     (!range.contains(&value)).then(|| format!("{what} must be from {low} to {high}, not {found}"))
-}
-
-/// Names go into log lines, which they must not be able to break.
-pub(crate) fn plain_name(name: &str) -> Result<String, &'static str> {
-    if name.trim().is_empty() || name.contains(char::is_control) {
-        return Err("a name must be one line of text, and not empty");
-    }
-    Ok(name.to_owned())
 }

@@ -5,12 +5,11 @@ use std::collections::HashMap;
 use takt_io::Channel;
 use takt_ladder::{Diagnostic, Kind, Program, Slot, Span, Tag, nearest};
 
-use super::config::plain_name;
 use super::gpio::{self, Gpio};
 use super::modbus::{self, Modbus};
 use super::points::{self, Binding, Entry};
 use crate::codes;
-use crate::settings::{Item, Table};
+use crate::settings::{Item, Table, one_line};
 
 const KEYS: &[&str] = &["driver", "address", "required", "online", "inputs", "outputs"];
 
@@ -183,7 +182,8 @@ fn device(item: Item<'_>, program: Option<&Program>) -> Option<Device> {
     };
     let &(driver, keys, read) = driver(named)?;
     let table = item.table(&[KEYS, &keys.concat()].concat())?;
-    let name = plain_name(item.key().as_str()).map_or_else(|why| item.refuse(why), Some);
+    let name =
+        one_line("a device's name", item.key().as_str()).map_or_else(|why| item.refuse(why), Some);
     let Wired { address, settings, inputs, outputs } = read(table, program);
     Some(Device {
         name: name.unwrap_or_default(),

@@ -5,6 +5,7 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use takt_ladder::internal::printable_path;
 use takt_ladder::{Diagnostic, FileId, Sources, nearest, read_text};
 
 use super::library;
@@ -27,6 +28,8 @@ pub(super) struct Files {
     pub(super) mimic: Option<PathBuf>,
     /// Whether to compile the logic so that its coils note that they have come on.
     pub(super) probe_coils: bool,
+    /// The period to compile for, in place of the project's own.
+    pub(super) period: Option<std::time::Duration>,
 }
 
 impl Files {
@@ -47,12 +50,12 @@ impl Files {
                 reader.folder(folder.unwrap_or(Path::new(".")), prefix)
             }
             _ if is_logic(path) => Some(Self {
-                name: printable(path.file_stem().unwrap_or_default()),
-                logic: vec![reader.file(path, printable(path))?],
+                name: printable_path(path.file_stem().unwrap_or_default()),
+                logic: vec![reader.file(path, printable_path(path))?],
                 whole: true,
                 ..Self::default()
             }),
-            _ => reader.fail(not_a_project(format!("`{}` is not a project", printable(path)))),
+            _ => reader.fail(not_a_project(format!("`{}` is not a project", printable_path(path)))),
         }
     }
 }
@@ -80,7 +83,7 @@ impl Reader<'_> {
         names.retain(|name| !name.as_encoded_bytes().starts_with(b"."));
         names.sort();
         names.dedup();
-        let texts: Vec<String> = names.iter().map(printable).collect();
+        let texts: Vec<String> = names.iter().map(printable_path).collect();
         let has = |name: &str| texts.iter().any(|text| text == name);
         let like = |name: &str| {
             let saved_by_notepad = texts.iter().find(|text| **text == format!("{name}.txt"));
@@ -88,7 +91,7 @@ impl Reader<'_> {
             saved_by_notepad.map(String::as_str).or(nearest(name, toml.map(String::as_str)))
         };
         if !has(SETTINGS) {
-            let problem = not_a_project(format!("`{}` has no {SETTINGS}", printable(folder)));
+            let problem = not_a_project(format!("`{}` has no {SETTINGS}", printable_path(folder)));
             return self.fail(match like(SETTINGS) {
                 Some(other) => problem.help(format!("rename `{other}` to `{SETTINGS}`")),
                 None => problem,
@@ -110,21 +113,22 @@ impl Reader<'_> {
                 .push(problem.help(format!("a mimic is plain SVG in `{}`", mimic::FILE)));
         }
 
-        let mut read =
-            |name: &OsStr| self.file(&folder.join(name), format!("{prefix}{}", printable(name)));
+        let mut read = |name: &OsStr| {
+            self.file(&folder.join(name), format!("{prefix}{}", printable_path(name)))
+        };
         let settings = read(SETTINGS.as_ref());
         let commands = has(COMMANDS).then(|| read(COMMANDS.as_ref())).flatten();
         let logic = names.iter().filter(|name| is_logic(Path::new(name)));
         let logic: Vec<Option<FileId>> = logic.map(|name| read(name)).collect();
         if logic.is_empty() {
-            let message = format!("`{}` has no logic", printable(folder));
+            let message = format!("`{}` has no logic", printable_path(folder));
             let help = format!("put a .ld or .st file beside {SETTINGS}");
             self.diagnostics.push(Diagnostic::unplaced(codes::UNREADABLE, message).help(help));
         }
         let blocks = settings.map(|file| library::add(file, self.sources)).unwrap_or_default();
         let absolute = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
         Some(Files {
-            name: printable(absolute.file_name().unwrap_or("plc".as_ref())),
+            name: printable_path(absolute.file_name().unwrap_or("plc".as_ref())),
             folder: absolute,
             settings,
             commands,
@@ -133,6 +137,7 @@ impl Reader<'_> {
             plant: Some(folder.join("plant")).filter(|plant| plant.is_dir()),
             mimic: has(mimic::FILE).then(|| folder.join(mimic::FILE)),
             probe_coils: false,
+            period: None,
         })
     }
 
@@ -144,18 +149,17 @@ impl Reader<'_> {
     }
 }
 
-fn is_logic(path: &Path) -> bool {
+/// Whether a file's name ends in `.ld` or `.st`, in any letter case.
+pub fn is_logic(path: &Path) -> bool {
     path.extension()
         .is_some_and(|it| it.eq_ignore_ascii_case("ld") || it.eq_ignore_ascii_case("st"))
 }
 
-/// A file's name as text that cannot break a log line.
-fn printable(name: impl AsRef<OsStr>) -> String {
-    name.as_ref().to_string_lossy().replace(char::is_control, "\u{fffd}")
-}
-
 fn unreadable(path: &Path, why: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::unplaced(codes::UNREADABLE, format!("cannot read `{}`: {why}", printable(path)))
+    Diagnostic::unplaced(
+        codes::UNREADABLE,
+        format!("cannot read `{}`: {why}", printable_path(path)),
+    )
 }
 
 fn not_a_project(message: String) -> Diagnostic {

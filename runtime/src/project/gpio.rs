@@ -5,11 +5,11 @@ use std::time::Duration;
 use takt_io::gpio::{Input, Line, Output};
 use takt_ladder::{Diagnostic, Kind, Program};
 
-use super::config::{duration, plain_name};
+use super::config::duration;
 use super::devices::{Device, Settings, Signal, Wired};
 use super::points::{self, Entry};
 use crate::codes;
-use crate::settings::{Item, Table};
+use crate::settings::{Item, Table, one_line};
 
 const INPUT_KEYS: &[&str] = &["line", "active_low", "bias", "debounce", "latch", "fallback"];
 const OUTPUT_KEYS: &[&str] = &["line", "active_low", "safe"];
@@ -22,7 +22,8 @@ pub(crate) struct Gpio {
 }
 
 pub(super) fn read(table: Table<'_>, program: Option<&Program>) -> Wired {
-    let address = table.require("address").and_then(|it| it.parse(|text| plain_name(text.trim())));
+    let address =
+        table.require("address").and_then(|it| it.parse(|text| one_line("`address`", text.trim())));
     let entries = |key, keys| {
         table.get(key).map(|it| points::entries(it, keys, program)).unwrap_or_default().into_iter()
     };

@@ -2,8 +2,9 @@
 
 mod channels;
 mod config;
+pub(crate) mod detached;
 mod devices;
-mod files;
+pub(crate) mod files;
 mod gpio;
 mod hosts;
 pub(crate) mod library;
@@ -18,14 +19,14 @@ use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use takt_ladder::{Code, Diagnostic, FileId, Program, Sources, Wiring, compile};
 
 use crate::commands::Commands;
 use crate::mimic::Mimic;
 use crate::{codes, settings};
-pub(crate) use config::{Config, Realtime, duration, plain_name};
+pub(crate) use config::{Config, Realtime, duration};
 pub(crate) use devices::{Device, Settings, Signal};
 use files::Files;
 pub(crate) use gpio::Gpio;
@@ -74,21 +75,23 @@ impl Project {
 
     /// As [`Self::load`], but a file in `unsaved` has the text given there, with LF line ends. Its
     /// path must start with `path`.
+    #[doc(hidden)]
     pub fn load_edited(path: impl AsRef<Path>, unsaved: &HashMap<PathBuf, String>) -> Loaded {
-        Self::load_as(path, unsaved, false)
+        Self::load_as(path, unsaved, false, None)
     }
 
     pub(crate) fn load_as(
         path: impl AsRef<Path>,
         unsaved: &HashMap<PathBuf, String>,
         probe_coils: bool,
+        period: Option<Duration>,
     ) -> Loaded {
         let mut loaded = Loaded::default();
         let Loaded { sources, diagnostics, .. } = &mut loaded;
         let Some(files) = Files::read(path.as_ref(), "", unsaved, sources, diagnostics) else {
             return loaded;
         };
-        let files = Files { probe_coils, ..files };
+        let files = Files { probe_coils, period, ..files };
         let parts = assemble(&files, sources, diagnostics);
         let plant = files.plant.as_ref().and_then(|folder| {
             let files = Files::read(folder, "plant/", unsaved, sources, diagnostics)?;
@@ -211,6 +214,7 @@ fn configure(files: &Files, sources: &Sources) -> (Config, Option<Program>, Vec<
     let mut build = |options: &takt_ladder::Options| {
         let mut options = options.clone();
         options.probe_coils = files.probe_coils;
+        options.period = files.period.or(options.period);
         files.whole.then(|| compile(sources, &files.logic, &options, &mut in_logic)).flatten()
     };
     let read = files.settings.and_then(|file| {

@@ -6,11 +6,11 @@ use takt_io::{Channel, DeviceError, DeviceOptions, LineSettings, Link, Writes};
 use takt_ladder::{Diagnostic, Program};
 
 use super::channels;
-use super::config::{duration, plain_name};
+use super::config::duration;
 use super::devices::{Device, Settings, Signal, Wired};
 use super::line::line_settings;
 use crate::codes;
-use crate::settings::{Item, Table};
+use crate::settings::{Item, Table, one_line};
 
 pub(super) const KEYS: &[&str] = &[
     "unit",
@@ -72,7 +72,7 @@ fn read(table: Table<'_>, program: Option<&Program>, transport: Transport) -> Wi
         item.parse(|text| {
             transport.link(text).map_err(|why| why.to_string())?;
             let no_path = "write the serial port's path, such as /dev/ttyUSB0";
-            plain_name(text.trim()).map_err(|_| no_path.to_owned())
+            one_line("a path", text.trim()).map_err(|_| no_path.to_owned())
         })
     });
     let mut options = options(table, transport);

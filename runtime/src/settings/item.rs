@@ -93,6 +93,13 @@ impl<'a> Item<'a> {
         }
     }
 
+    /// A string of one line, which is not blank.
+    pub fn line(self) -> Option<Text> {
+        let key = format!("`{}`", self.key.get_ref().escape_debug());
+        self.parse(|text| one_line(&key, text))?;
+        self.text()
+    }
+
     /// A string, or a number or boolean spelt as the logic would spell it.
     pub fn scalar(self) -> Option<Text> {
         let text = match self.value.get_ref() {
@@ -161,6 +168,18 @@ impl<'a> Item<'a> {
         }
     }
 
+    /// The elements of an array that is not empty, or a lone value as a list of one.
+    pub fn one_or_more(self) -> Vec<Self> {
+        let items = if self.is_list() { self.list() } else { vec![self] };
+        if items.is_empty() {
+            self.refuse::<()>(format!(
+                "`{}` cannot be an empty list",
+                self.key.get_ref().escape_debug()
+            ));
+        }
+        items
+    }
+
     /// A table that may hold only `keys`.
     pub fn table(self, keys: &[&str]) -> Option<Table<'a>> {
         match self.value.get_ref() {
@@ -177,6 +196,17 @@ impl<'a> Item<'a> {
             }
             _ => self.mistyped("a table").unwrap_or_default(),
         }
+    }
+}
+
+/// Checks text that goes into a log or onto the command port, whose lines it must not break.
+pub(crate) fn one_line(what: &str, text: &str) -> Result<String, String> {
+    if text.trim().is_empty() {
+        Err(format!("{what} cannot be empty"))
+    } else if text.contains(char::is_control) {
+        Err(format!("{what} must be one line, without control characters"))
+    } else {
+        Ok(text.to_owned())
     }
 }
 

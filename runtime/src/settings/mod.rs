@@ -15,6 +15,7 @@ use takt_ladder::{Diagnostic, FileId, Sources, Span};
 use toml::de::DeTable;
 
 use crate::codes;
+pub(crate) use item::one_line;
 pub use item::{Item, Text};
 pub use table::Table;
 

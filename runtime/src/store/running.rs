@@ -15,6 +15,7 @@ const RUNNING: &str = "running";
 
 impl Project {
     /// The folder in `state` with the project that last drove devices from there, if one has.
+    #[doc(hidden)]
     pub fn last_run(state: impl AsRef<Path>) -> Option<PathBuf> {
         Some(state.as_ref().join(RUNNING)).filter(|folder| folder.is_dir())
     }

@@ -64,7 +64,7 @@ fn each_bad_setting_is_named_at_its_place() {
         ("scan.watchdog = '1,5s'", "T0306 <'1,5s'> `1,5s` is not a duration"),
         ("scan.programs = []", "T0306 <[]> `programs` names no program"),
         ("scan.programs = 'Main'", "T0305 <'Main'> `programs` needs a list"),
-        ("name = \"a\\nb\"", "T0306 <\"a\\nb\"> a name must be one line"),
+        ("name = \"a\\nb\"", "T0306 <\"a\\nb\"> `name` must be one line"),
         ("realtime.priority = 99", "T0306 <99> `priority` must be from 0 to 98, not 99"),
         ("realtime.cpu = -1", "T0306 <-1> `cpu` must be from 0 to"),
         ("realtime.spin = '6ms'", "T0306 <'6ms'> `spin` must be from 0s to 5ms, not 6ms"),

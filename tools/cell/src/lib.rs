@@ -1,4 +1,8 @@
-//! takt's cell controller. It is internal to takt: anything here may change in any release.
+//! takt's cell controller: turns orders for parts into commands, without deadlock.
+//!
+//! This crate is internal to takt: anything in it may change in any release.
+
+#![cfg_attr(doc, doc(hidden))]
 
 pub mod dispatch;
 pub mod link;

@@ -1,4 +1,8 @@
 //! Turns PLCopen XML from OpenPLC, Beremiz, CODESYS and TwinCAT into the files of a takt project.
+//!
+//! This crate is internal to takt: anything in it may change in any release.
+
+#![cfg_attr(doc, doc(hidden))]
 
 mod declare;
 mod diagram;

@@ -1,5 +1,7 @@
 //! Splits source text into pieces, and keeps users' text from becoming code.
 
+use takt_ladder::internal::blanked;
+
 /// Names compare without regard to letter case.
 pub(crate) fn key(name: &str) -> String {
     name.to_uppercase()
@@ -19,9 +21,7 @@ pub(crate) fn name(text: &str) -> Result<String, String> {
 
 /// Control characters, and those that break a line or reverse it, become spaces.
 pub(crate) fn line(text: &str) -> String {
-    let hidden =
-        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.replace(hidden, " ").trim_end().to_owned()
+    blanked(text).trim_end().to_owned()
 }
 
 pub(crate) fn comment(text: &str, indent: &str) -> String {

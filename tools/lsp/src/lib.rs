@@ -1,4 +1,8 @@
 //! Where a project's names are declared and used, as a [`CrossReference`] and as a language server.
+//!
+//! This crate is internal to takt: anything in it may change in any release.
+
+#![cfg_attr(doc, doc(hidden))]
 
 mod complete;
 mod diagnostics;

@@ -3,6 +3,10 @@
 //! The logic becomes a circuit that allows every real run and perhaps more. If the circuit cannot
 //! break a property, neither can the logic. If it can, that counts only once the real engine has
 //! done the same.
+//!
+//! This crate is internal to takt: anything in it may change in any release.
+
+#![cfg_attr(doc, doc(hidden))]
 
 mod encode;
 mod inputs;

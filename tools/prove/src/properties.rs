@@ -155,10 +155,7 @@ fn read(top: Table<'_>, project: &Project) -> Vec<Property> {
 }
 
 fn name(item: Item<'_>, taken: &mut Vec<String>) -> Option<String> {
-    let name = item.text()?.as_str().trim().to_owned();
-    if name.is_empty() || name.contains(char::is_control) {
-        return item.refuse("a property's name must be one line, and not empty");
-    }
+    let name = item.line()?.as_str().trim().to_owned();
     if taken.contains(&name.to_lowercase()) {
         let message = format!("another property is named `{name}`");
         item.report(Diagnostic::new(settings::CONFLICT, item.span(), message));

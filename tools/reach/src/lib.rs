@@ -3,6 +3,10 @@
 //! [`search`] cuts the circuit down (`reduce`), then lets bounded search (`bounded`) and IC3 (`pdr`)
 //! take turns. None of these is trusted: a run is simulated on the caller's circuit (`witness`), and
 //! an invariant is checked against it by a fresh solver (`certificate`).
+//!
+//! This crate is internal to takt: anything in it may change in any release.
+
+#![cfg_attr(doc, doc(hidden))]
 
 mod aiger;
 mod bounded;

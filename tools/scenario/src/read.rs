@@ -79,7 +79,7 @@ pub(crate) fn file(sources: &Sources, file: FileId, problems: &mut Vec<Diagnosti
     let read =
         settings::read(sources, file, &["always", "sequences", "scenario"], problems, |top| {
             let sequences = top.get("sequences").map(Item::entries).unwrap_or_default();
-            let scenarios = top.get("scenario").map(one_or_more).unwrap_or_default();
+            let scenarios = top.get("scenario").map(Item::one_or_more).unwrap_or_default();
             if scenarios.is_empty() && sequences.is_empty() {
                 let message = format!("`{}` has no [[scenario]]", sources.name(file));
                 top.report(Diagnostic::new(MISSING_KEY, top.span(), message));
@@ -98,7 +98,7 @@ pub(crate) fn file(sources: &Sources, file: FileId, problems: &mut Vec<Diagnosti
 
 fn scenario(item: Item<'_>) -> Option<Scenario> {
     let table = item.table(&["name", "plant", "initial", "always", "steps"])?;
-    let name = table.require("name").and_then(|it| it.parse(one_line).and(it.text()));
+    let name = table.require("name").and_then(Item::line);
     let plant = table.get("plant").and_then(|it| Some((it.boolean()?, it.span())));
     let initial = table.get("initial").map(settings).unwrap_or_default();
     let always = table.get("always").map(texts).unwrap_or_default();
@@ -142,12 +142,12 @@ fn action(name: &str, value: Item<'_>, table: Table<'_>) -> Option<Action> {
         "pulse" => Action::Pulse(texts(value)),
         "force" => Action::Force(settings(value)),
         "unforce" => Action::Unforce(texts(value)),
-        "send" if with_reply(table) => Action::Send(value.parse(one_line)?, Some(reply(table)?)),
-        "send" => Action::Send(value.parse(one_line)?, None),
+        "send" if with_reply(table) => Action::Send(line(value)?, Some(reply(table)?)),
+        "send" => Action::Send(line(value)?, None),
         "reply" => Action::Reply(reply(table)?),
         "expect" => Action::Expect(value.text()?, table.get("for").and_then(duration)),
         "edges" => Action::Edges(value.text()?),
-        "fault" => Action::Fault(value.parse(one_line)?),
+        "fault" => Action::Fault(line(value)?),
         "delay" => Action::Delay(duration(value)?),
         "mode" => value.parse(|mode| match mode {
             "stop" => Ok(Action::Stop),
@@ -163,8 +163,8 @@ fn with_reply(table: Table<'_>) -> bool {
 }
 
 fn reply(table: Table<'_>) -> Option<Reply> {
-    let reason = table.get("reason").and_then(|it| it.parse(one_line));
-    Some(Reply { line: table.require("reply")?.parse(one_line)?, reason })
+    let reason = table.get("reason").and_then(line);
+    Some(Reply { line: line(table.require("reply")?)?, reason })
 }
 
 fn settings(item: Item<'_>) -> Vec<Setting> {
@@ -190,31 +190,17 @@ fn gather(prefix: &str, item: Item<'_>, found: &mut Vec<Setting>) {
     }
 }
 
-fn one_or_more(item: Item<'_>) -> Vec<Item<'_>> {
-    if item.is_list() { item.list() } else { vec![item] }
+fn line(item: Item<'_>) -> Option<String> {
+    Some(item.line()?.as_str().to_owned())
 }
 
 fn texts(item: Item<'_>) -> Vec<Text> {
-    let items = one_or_more(item);
-    if items.is_empty() {
-        item.refuse::<()>("this list is empty");
-    }
-    items.into_iter().filter_map(Item::text).collect()
+    item.one_or_more().into_iter().filter_map(Item::text).collect()
 }
 
 fn duration(item: Item<'_>) -> Option<Duration> {
     match item.duration()? {
         time if time > LONGEST => item.refuse("a step may take 24 h at most"),
         time => Some(time),
-    }
-}
-
-fn one_line(text: &str) -> Result<String, &'static str> {
-    if text.trim().is_empty() {
-        Err("this cannot be empty")
-    } else if text.contains(char::is_control) {
-        Err("this must be one line, with no control characters")
-    } else {
-        Ok(text.to_owned())
     }
 }
