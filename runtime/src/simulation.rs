@@ -224,7 +224,8 @@ impl Simulation {
     /// # Errors
     /// The tag cannot take the value.
     pub fn write(&mut self, tag: &Tag, value: &Value) -> Result<(), String> {
-        store(&mut self.core.memory, tag, value)
+        tag.writes(value)?.into_iter().for_each(|write| self.core.memory.apply(write));
+        Ok(())
     }
 
     /// Like [`get`](Self::get), for the plant.
@@ -247,7 +248,8 @@ impl Simulation {
             return Err(NO_PLANT.into());
         };
         let tag = find(project, name)?;
-        store(&mut plant.memory, &tag, &tag.parse(value)?)
+        tag.writes(&tag.parse(value)?)?.into_iter().for_each(|write| plant.memory.apply(write));
+        Ok(())
     }
 
     /// The controller's memory, for [`Tag::read`].
@@ -304,9 +306,4 @@ const NO_PLANT: &str = "this simulation has no plant";
 
 fn find(project: &Project, name: &str) -> Result<Tag, String> {
     project.program().tag(name).map_err(|problem| problem.summary())
-}
-
-fn store(memory: &mut Memory, tag: &Tag, value: &Value) -> Result<(), String> {
-    tag.writes(value)?.into_iter().for_each(|write| memory.apply(write));
-    Ok(())
 }

@@ -160,6 +160,6 @@ fn the_latest_scan_has_memory_as_the_logic_found_it_and_as_it_left_it() {
         let key = scan.project.program().tag("Key").unwrap().slot().unwrap();
         assert_eq!((key.get(&scan.before), key.get(&scan.after)), (1, 0));
         assert_eq!((scan.number, scan.follows, scan.ran), (500, Some(499), true));
-        assert!(scan.after == rig.core.memory);
+        assert!(scan.after == *rig.core.memory);
     }
 }

@@ -1,7 +1,7 @@
 //! Wires a project's device points to its simulated plant.
 
 use takt_io::{Channel, Field};
-use takt_ladder::{Diagnostic, Memory, Slot};
+use takt_ladder::{Diagnostic, Memory, Slot, Write};
 
 use super::{Device, Project, Signal};
 use crate::codes;
@@ -27,10 +27,11 @@ pub(crate) struct Wire {
 }
 
 impl Wire {
+    /// The write to `to`, unless the value is none that its end can take.
     /// Goes through the register encoding, so that a wrong word order or scale shows in simulation.
-    pub(crate) fn carry(self, from: &Memory, to: &mut Memory) {
+    pub(crate) fn carry(self, from: &Memory, to: &Memory) -> Option<Write> {
         let value = self.from.get(from);
-        let Some((sent, received)) = self.channels else { return to.apply(self.to.write(value)) };
+        let Some((sent, received)) = self.channels else { return Some(self.to.write(value)) };
         let addresses = received.field().addresses();
         let mut registers = [0; 4];
         registers.iter_mut().zip(received.encode(self.to.get(to))).for_each(|(it, old)| *it = old);
@@ -40,9 +41,7 @@ impl Wire {
                 *register = *register & !sent.mask() | new;
             }
         }
-        if let Some(bits) = received.decode(&registers[..addresses.len()]) {
-            to.apply(self.to.write(bits));
-        }
+        received.decode(&registers[..addresses.len()]).map(|bits| self.to.write(bits))
     }
 }
 

@@ -8,6 +8,7 @@ pub(crate) mod file;
 mod folder;
 mod live;
 pub(crate) mod logic;
+mod noted;
 pub(crate) mod record;
 mod tap;
 #[cfg(test)]
@@ -25,6 +26,7 @@ use crate::settings::Item;
 use bytes::Reader;
 pub(crate) use folder::{Folder, Occasion};
 pub(crate) use live::{Position, Stretch};
+pub(crate) use noted::NotedMemory;
 pub(crate) use tap::Tap;
 
 /// How many segments a full memory has. Dropping one loses that share of the history.

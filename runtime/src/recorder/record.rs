@@ -69,7 +69,7 @@ pub(crate) struct Record {
     pub(crate) clock: Option<Clock>,
     pub(crate) mode: &'static str,
     pub(crate) outcome: Outcome,
-    /// With [`Outcome::Cut`], what the scan did to memory.
+    /// With [`Outcome::Cut`], the words as the scan left them.
     pub(crate) result: Vec<Write>,
     /// What is applied after the logic, from this scan on.
     pub(crate) pins: Option<Vec<Write>>,

@@ -1,29 +1,28 @@
 //! The scan's end of the recorder. It allocates nothing and waits for nobody.
 //!
-//! It does not ask who changed memory between two runs of the logic. It compares, so an input, a
-//! write, a force and a restart are all recorded, and none can be forgotten.
+//! It does not ask who changed memory between two runs of the logic. A [`NotedMemory`] cannot be
+//! changed unseen, so an input, a write, a force and a restart are all recorded, and none can be
+//! forgotten.
 
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
-use takt_ladder::{Memory, Program, Write};
+use takt_ladder::{Program, Write};
 
+use super::NotedMemory;
 use super::bytes::{put_count, put_u64, set_count};
 use super::record::{self, CLOCK, Clock, FLAGS, KEY, NONE, Outcome, PINS};
 use crate::scan::{Frame, Mode, Trip};
 
 /// The ring holds this many bytes, and two of the longest records.
 const RING: usize = 1 << 20;
-/// The words that are compared at once, since most are as they were.
-const STRIDE: usize = 32;
 
 pub(crate) struct Tap {
     ring: HeapProd<u8>,
     record: Vec<u8>,
-    /// Memory as the last scan left it, and during a scan as the logic found it.
-    shadow: Memory,
     pins: Pins,
     /// Tells the watchdog's faults from the others.
     program: Program,
+    variable_bytes: usize,
     period: i64,
     expected: Clock,
     ran: Option<Option<u64>>,
@@ -34,8 +33,7 @@ pub(crate) struct Tap {
 
 impl Tap {
     pub(super) fn new(program: &Program, spacing: usize) -> (Self, HeapCons<u8>) {
-        let memory = program.memory();
-        let words = memory.words();
+        let words = program.memory().words();
         // Two lists of changes, and one pin for each word.
         let longest = 64 + words * (12 + 12 + 20);
         let (mut ring, mut consumer) = HeapRb::new(RING + 2 * longest).split();
@@ -45,9 +43,9 @@ impl Tap {
         let tap = Self {
             ring,
             record: Vec::with_capacity(longest),
-            shadow: memory,
             pins: Pins::new(words),
             program: program.clone(),
+            variable_bytes: program.variable_bytes(),
             period: crate::clock::nanoseconds(program.period()) as i64,
             expected: Clock::default(),
             ran: None,
@@ -59,15 +57,17 @@ impl Tap {
 
     /// Notes memory as the logic is about to find it. Call it in every scan, in any mode.
     /// `ran` says, if the logic is to run, which scan its executor follows.
-    pub(crate) fn before(&mut self, memory: &Memory, ran: Option<Option<u64>>) {
+    pub(crate) fn before(&mut self, memory: &NotedMemory, ran: Option<Option<u64>>) {
         self.ran = ran;
         self.record.clear();
         self.record.extend_from_slice(&[0; FLAGS + 1]);
+        if memory.is_rewritten() {
+            self.left = 0;
+        }
         if self.left == 0 {
-            self.shadow.copy_from(memory);
             self.record.extend_from_slice(memory.bytes());
         } else {
-            self.changes(memory);
+            self.put_changes(memory.changes());
         }
     }
 
@@ -76,7 +76,7 @@ impl Tap {
         &mut self,
         Frame { number, time, mode, .. }: Frame,
         pins: impl Iterator<Item = Write>,
-        memory: &Memory,
+        memory: &mut NotedMemory,
     ) {
         let outcome = match mode {
             _ if self.ran.is_none() => Outcome::Skipped,
@@ -95,7 +95,8 @@ impl Tap {
         }
         self.expected = clock.next(self.period);
         if outcome == Outcome::Cut {
-            self.changes(memory);
+            // Which words the logic changed is not known.
+            self.put_changes((0..memory.words()).map(|word| (word, memory.word(word))));
         }
         if self.pins.update(pins) || key {
             flags |= PINS;
@@ -106,30 +107,20 @@ impl Tap {
                 put_u64(&mut self.record, pin.bits);
             }
         }
-        self.shadow.copy_from(memory);
-        let variables = memory.bytes().get(..self.program.variable_bytes()).unwrap_or_default();
+        // A replay does again what the logic and the pins did, and the checksum holds it to that.
+        memory.settle();
+        let variables = memory.bytes().get(..self.variable_bytes).unwrap_or_default();
         self.record.extend_from_slice(&crc32fast::hash(variables).to_le_bytes());
         self.send(flags, key);
     }
 
-    /// Lists the words that differ from the shadow's, and makes them the same.
-    fn changes(&mut self, memory: &Memory) {
+    fn put_changes(&mut self, changes: impl Iterator<Item = (usize, u64)>) {
         let (at, mut count) = (self.record.len(), 0);
         put_count(&mut self.record, 0);
-        for (index, now) in memory.bytes().chunks(STRIDE * 8).enumerate() {
-            let first = index * STRIDE;
-            if self.shadow.bytes().get(first * 8..first * 8 + now.len()) == Some(now) {
-                continue;
-            }
-            for word in first..first + now.len() / 8 {
-                let value = memory.word(word);
-                if value != self.shadow.word(word) {
-                    self.shadow.set_word(word, value);
-                    put_count(&mut self.record, word);
-                    put_u64(&mut self.record, value);
-                    count += 1;
-                }
-            }
+        for (word, value) in changes {
+            put_count(&mut self.record, word);
+            put_u64(&mut self.record, value);
+            count += 1;
         }
         set_count(&mut self.record, at, count);
     }

@@ -18,7 +18,7 @@ use crate::project::Project;
 const ENTRIES: usize = 1 << 14;
 
 /// How one scan ended.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Frame {
     pub(crate) number: u64,
     pub(crate) time: i64,
@@ -29,6 +29,13 @@ pub(crate) struct Frame {
     pub(crate) obstacle: Option<Trip>,
     /// Whether the fault is that of a program which has since been replaced.
     pub(crate) inherited: bool,
+}
+
+impl Frame {
+    /// Whether only time has passed since `earlier`.
+    fn repeats(self, earlier: Self) -> bool {
+        self == Self { number: self.number, time: self.time, ..earlier }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -75,7 +82,15 @@ pub(super) fn open(project: &Project, plant: Option<&Project>, more: &[usize]) -
     ring.clear();
     let watched = own.0.iter().map(|(word, _)| *word).collect();
     let dropped = Arc::new(AtomicU64::new(0));
-    let feed = Feed { ring: producer, own, plants, largest, dropped: dropped.clone() };
+    let feed = Feed {
+        ring: producer,
+        own,
+        plants,
+        largest,
+        last: None,
+        news: true,
+        dropped: dropped.clone(),
+    };
     (feed, Follower { ring, memory, plant_memory, watched, returns: None, dropped })
 }
 
@@ -86,6 +101,9 @@ pub(super) struct Feed {
     plants: Watched,
     /// The most entries that one scan can need.
     largest: usize,
+    last: Option<Frame>,
+    /// Whether the last scan changed a watched word, or ended otherwise than the one before.
+    pub(super) news: bool,
     dropped: Arc<AtomicU64>,
 }
 
@@ -94,12 +112,15 @@ impl Feed {
     pub(super) fn publish(&mut self, frame: Frame, memory: &Memory, plant: Option<&Memory>) {
         if self.ring.vacant_len() < self.largest {
             self.dropped.fetch_add(1, Relaxed);
+            self.news = true;
             return;
         }
         let own = self.own.changes(memory).map(|(word, value)| Entry::Word(word, value));
         let plants = plant.map(|plant| self.plants.changes(plant)).into_iter().flatten();
         let plants = plants.map(|(word, value)| Entry::PlantWord(word, value));
-        self.ring.push_iter(own.chain(plants).chain([Entry::End(frame)]));
+        let entries = self.ring.push_iter(own.chain(plants).chain([Entry::End(frame)]));
+        let last = self.last.replace(frame);
+        self.news = entries > 1 || !last.is_some_and(|last| frame.repeats(last));
     }
 }
 

@@ -1,6 +1,8 @@
 //! The bits that are held at a value whatever the inputs, the clients and the logic write.
 
-use takt_ladder::{Memory, Write};
+use takt_ladder::Write;
+
+use crate::recorder::NotedMemory;
 
 /// How many words can have forced bits.
 pub(crate) const MOST_FORCED_WORDS: usize = 1024;
@@ -40,7 +42,7 @@ impl Forced {
         &self.0
     }
 
-    pub(crate) fn apply(&self, memory: &mut Memory) {
+    pub(crate) fn apply(&self, memory: &mut NotedMemory) {
         self.0.iter().for_each(|&write| memory.apply(write));
     }
 }

@@ -9,6 +9,7 @@ use triple_buffer::{Input, Output, triple_buffer};
 use super::Frame;
 use super::latch::Latch;
 use crate::project::{Device, Project};
+use crate::recorder::NotedMemory;
 
 /// A device's inputs as raw bits, in the order of `plc.toml`, with any fallbacks in place.
 #[derive(Clone)]
@@ -75,7 +76,7 @@ impl DeviceEnd {
     }
 
     /// Returns whether the device is required and has been lost.
-    pub(super) fn latch(&mut self, memory: &mut Memory) -> bool {
+    pub(super) fn latch(&mut self, memory: &mut NotedMemory) -> bool {
         let inputs = self.inputs.read();
         for (slot, &value) in self.slots.inputs.iter().zip(&inputs.values) {
             memory.apply(slot.write(value));

@@ -23,7 +23,7 @@ use takt_ladder::{Engine, Executor, Memory, Write};
 
 use crate::clock;
 use crate::project::Project;
-use crate::recorder::Tap;
+use crate::recorder::{NotedMemory, Tap};
 use feed::Feed;
 pub(crate) use feed::{Follower, Frame};
 pub(crate) use forces::{Forced, MOST_FORCED_WORDS};
@@ -55,7 +55,7 @@ impl Equipment {
 /// A controller's whole state.
 pub(crate) struct Core {
     executor: Executor,
-    pub(crate) memory: Memory,
+    pub(crate) memory: NotedMemory,
     pub(crate) equipment: Equipment,
     period: u64,
     guard: Arc<Guard>,
@@ -91,7 +91,7 @@ impl Core {
         follower.returns = Some(returns);
         let core = Self {
             executor: Executor::new(program, engine),
-            memory: program.memory(),
+            memory: NotedMemory::new(program.memory()),
             equipment,
             period: clock::nanoseconds(program.period()),
             guard,
@@ -142,6 +142,11 @@ impl Core {
         self.overdue = true;
     }
 
+    /// Whether the last scan gave the feed anything but its time.
+    pub(crate) fn has_news(&self) -> bool {
+        self.feed.news
+    }
+
     /// Runs the scan that is due `number` periods after the first.
     pub(crate) fn scan(&mut self, number: u64) {
         let time = time_of(number, self.period);
@@ -170,7 +175,9 @@ impl Core {
         if self.mode == Mode::Run {
             self.restart.checkpoint(&self.memory);
             let Self { executor, memory, guard, .. } = self;
-            if let Err(trip) = guard.watch(|limit| executor.scan(memory, number, time, limit)) {
+            if let Err(trip) =
+                guard.watch(|limit| executor.scan(memory.rewrite(), number, time, limit))
+            {
                 self.mode = Mode::Fault(trip);
             }
             self.forced.apply(&mut self.memory);
@@ -247,7 +254,7 @@ impl Core {
         }
         if let Some(tap) = &mut self.tap {
             let safe = self.safe.iter().filter(|_| frame.mode != Mode::Run);
-            tap.after(frame, self.forced.writes().iter().chain(safe).copied(), &self.memory);
+            tap.after(frame, self.forced.writes().iter().chain(safe).copied(), &mut self.memory);
         }
         // After the recorder, which shows the scan as the fault left it.
         if cut_short {

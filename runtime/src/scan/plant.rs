@@ -5,6 +5,7 @@ use takt_ladder::{Engine, Executor, Fault, Memory, Migration, Watchdog, Write};
 use super::latch::Latch;
 use super::{guard, time_of};
 use crate::project::{Project, Wire};
+use crate::recorder::NotedMemory;
 use crate::{StartError, clock};
 
 pub(crate) struct Plant {
@@ -98,8 +99,12 @@ impl Plant {
         self.state
     }
 
-    pub(super) fn sense(&mut self, controller: &mut Memory) {
-        self.inputs.iter().for_each(|wire| wire.carry(&self.memory, controller));
+    pub(super) fn sense(&mut self, controller: &mut NotedMemory) {
+        for wire in &self.inputs {
+            if let Some(write) = wire.carry(&self.memory, controller) {
+                controller.apply(write);
+            }
+        }
         for input in &mut self.latched {
             // A test may have set the plant's tag since its last scan.
             input.look(&self.memory);
@@ -110,6 +115,10 @@ impl Plant {
     }
 
     pub(super) fn actuate(&mut self, controller: &Memory) {
-        self.outputs.iter().for_each(|wire| wire.carry(controller, &mut self.memory));
+        for wire in &self.outputs {
+            if let Some(write) = wire.carry(controller, &self.memory) {
+                self.memory.apply(write);
+            }
+        }
     }
 }

@@ -8,7 +8,7 @@ use std::sync::mpsc::Sender;
 
 use ringbuf::traits::{Consumer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
-use takt_ladder::{Executor, Memory, Migration, Write};
+use takt_ladder::{Executor, Migration, Write};
 use triple_buffer::{Input, Output};
 
 use super::feed::{self, Feed};
@@ -17,7 +17,7 @@ use super::{
     safe_values,
 };
 use crate::project::Project;
-use crate::recorder::Tap;
+use crate::recorder::{NotedMemory, Tap};
 
 /// What takes the place of a core's equipment.
 pub(crate) enum Rewiring {
@@ -36,7 +36,7 @@ pub(crate) struct Generation {
     executor: Executor,
     migration: Migration,
     /// The old program's last memory, once this has come back.
-    pub(crate) memory: Memory,
+    pub(crate) memory: NotedMemory,
     rewiring: Rewiring,
     safe: Vec<Write>,
     restart: Restart,
@@ -71,7 +71,7 @@ impl Generation {
     ) -> Box<Self> {
         let plant = project.plant().filter(|_| matches!(rewiring, Rewiring::Plant(..)));
         let (feed, follower) = feed::open(project, plant, watched);
-        let memory = project.program().memory();
+        let memory = NotedMemory::new(project.program().memory());
         let (input, snapshots) =
             Snapshot::buffers(project, &memory, follower.plant_memory.as_ref());
         Box::new(Self {
@@ -123,7 +123,8 @@ impl Returns {
 impl Core {
     pub(super) fn swap(&mut self) {
         let Some(mut next) = self.berth.arriving.try_pop() else { return };
-        next.misfits = next.migration.apply(&self.memory, &mut next.memory).unwrap_or_default();
+        next.misfits =
+            next.migration.apply(&self.memory, next.memory.rewrite()).unwrap_or_default();
         match (&mut self.equipment, &mut next.rewiring) {
             (Equipment::Devices(ends), Rewiring::Devices(all)) => {
                 for (end, points) in ends.iter_mut().zip(all) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use takt_ladder::{Engine, Write};
 
-use super::{Core, Equipment, Follower, Guard, Writer};
+use super::{Core, Equipment, Follower, Guard, Op, Writer};
 use crate::Project;
 
 const LOGIC: &str = "
@@ -98,4 +98,22 @@ fn a_write_made_for_the_old_program_and_queued_after_the_swap_reaches_its_tag() 
     rig.core.scan(0);
     let value = |name| new.program().tag(name).unwrap().slot().unwrap().get(&rig.core.memory);
     assert_eq!(["A", "B"].map(value), [1, 0]);
+}
+
+#[test]
+fn a_scan_has_news_only_if_it_is_the_first_or_changes_a_watched_word_the_ticket_or_the_mode() {
+    let mut rig = Rig::new();
+    let mut news = |ops: &[Op]| {
+        if !ops.is_empty() {
+            rig.writer.submit_ops(&rig.project, ops).unwrap();
+        }
+        rig.run(1, []);
+        rig.core.has_news()
+    };
+    // The logic counts in a watched word until it is stopped.
+    assert_eq!([news(&[]), news(&[]), news(&[Op::Stop]), news(&[])], [true, true, true, false]);
+    assert_eq!([news(&[Op::Stop]), news(&[])], [true, false]);
+    rig.core.overdue();
+    rig.run(1, []);
+    assert!(rig.core.has_news());
 }
