@@ -1,10 +1,13 @@
 //! Modbus TCP framing: the MBAP header before each request and reply, and a deadline for the whole.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::net::TcpStream;
 use std::time::{Duration, Instant};
 
 use crate::pdu;
+
+/// The bytes before the PDU.
+const HEADER: usize = 7;
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Frame {
@@ -50,16 +53,10 @@ impl<'a> Deadline<'a> {
     pub(crate) fn after(limit: Duration, stream: &'a TcpStream) -> Self {
         Self { stream, start: Instant::now(), limit }
     }
+}
 
-    /// Waits for a byte, or for the peer to hang up, and takes nothing.
-    pub(crate) fn wait(&self) -> io::Result<usize> {
-        self.attempt(|stream| stream.peek(&mut [0]))
-    }
-
-    fn attempt(
-        &self,
-        mut receive: impl FnMut(&TcpStream) -> io::Result<usize>,
-    ) -> io::Result<usize> {
+impl Read for Deadline<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             // When time is up we still take what has arrived: it may be we who were late.
             let left = self.limit.saturating_sub(self.start.elapsed());
@@ -68,7 +65,7 @@ impl<'a> Deadline<'a> {
             } else {
                 self.stream.set_read_timeout(Some(left))?;
             }
-            let result = receive(self.stream);
+            let result = self.stream.read(buffer);
             if left.is_zero() {
                 self.stream.set_nonblocking(false)?;
             }
@@ -81,9 +78,45 @@ impl<'a> Deadline<'a> {
     }
 }
 
-impl Read for Deadline<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.attempt(|mut stream| stream.read(buffer))
+/// A client's requests. One that arrives whole, as nearly all do, costs one system call.
+pub(crate) struct Requests<'a> {
+    arrived: BufReader<&'a TcpStream>,
+    idle_timeout: Duration,
+    frame_timeout: Duration,
+}
+
+impl<'a> Requests<'a> {
+    pub(crate) fn new(
+        stream: &'a TcpStream,
+        idle_timeout: Duration,
+        frame_timeout: Duration,
+    ) -> io::Result<Self> {
+        stream.set_read_timeout(Some(idle_timeout))?;
+        let arrived = BufReader::with_capacity(HEADER + pdu::MAX_LENGTH, stream);
+        Ok(Self { arrived, idle_timeout, frame_timeout })
+    }
+
+    /// Waits for the next. `None` once the client has hung up.
+    pub(crate) fn take(&mut self) -> io::Result<Option<Frame>> {
+        while let Err(error) = self.arrived.fill_buf() {
+            match error.kind() {
+                ErrorKind::Interrupted => {}
+                ErrorKind::WouldBlock => return Err(ErrorKind::TimedOut.into()),
+                _ => return Err(error),
+            }
+        }
+        let (stream, begun) = (*self.arrived.get_ref(), self.arrived.buffer());
+        if begun.is_empty() {
+            return Ok(None);
+        }
+        let frame = Frame::read(&mut begun.chain(Deadline::after(self.frame_timeout, stream)))?;
+        let length = HEADER + frame.pdu.len();
+        if length > begun.len() {
+            // The wait for the rest has changed it.
+            stream.set_read_timeout(Some(self.idle_timeout))?;
+        }
+        self.arrived.consume(length.min(begun.len()));
+        Ok(Some(frame))
     }
 }
 

@@ -11,7 +11,7 @@ use rustix::event::{PollFd, PollFlags, poll};
 
 use super::ServerOptions;
 use super::respond::Responder;
-use crate::frame::{Deadline, Frame};
+use crate::frame::{Frame, Requests};
 
 /// The pause after `accept` fails. It fails again at once while descriptors are short.
 const RETRY: Duration = Duration::from_millis(50);
@@ -141,8 +141,8 @@ impl Connection {
         let mut stream = &self.stream;
         stream.set_nodelay(true)?;
         stream.set_write_timeout(Some(options.frame_timeout))?;
-        while Deadline::after(options.idle_timeout, stream).wait()? > 0 {
-            let request = Frame::read(&mut Deadline::after(options.frame_timeout, stream))?;
+        let mut requests = Requests::new(stream, options.idle_timeout, options.frame_timeout)?;
+        while let Some(request) = requests.take()? {
             *self.activity() = Activity::Answering;
             let reply = Frame { pdu: responder.respond(&request.pdu, Some(peer)), ..request };
             *self.activity() = Activity::Answered(Instant::now());
