@@ -1,6 +1,7 @@
 //! The `takt` command line. Each subcommand has a file of its own.
 
 mod alarms;
+mod bench;
 mod cell;
 mod cells;
 mod check;
@@ -50,7 +51,7 @@ use clap::{Parser, Subcommand};
 
 /// A soft PLC for Linux: ladder logic in a deterministic scan
 #[derive(Parser)]
-#[command(version, after_help = "New here? Run `takt demo`.")]
+#[command(version, after_help = "New here? Run `takt demo`, or start a project with `takt new belt`.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -122,6 +123,8 @@ enum Command {
     Xref(xref::Args),
     /// Serve an editor: the Language Server Protocol on standard input and output
     Lsp(lsp::Args),
+    /// Time a project's compilation and scans on this computer, with no devices
+    Bench(bench::Args),
     /// Check this machine for real-time use, and say how to mend each finding
     Doctor(doctor::Args),
     /// Print a shell's completion script
@@ -162,6 +165,7 @@ fn main() -> ExitCode {
         Command::Show(args) => show::main(&args),
         Command::Xref(args) => xref::main(&args),
         Command::Lsp(args) => lsp::main(&args),
+        Command::Bench(args) => bench::main(&args),
         Command::Doctor(args) => doctor::main(&args),
         Command::Completions(args) => completions::main(&args),
     };

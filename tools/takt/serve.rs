@@ -116,12 +116,7 @@ pub(crate) fn serve(
     let _log = Log::start(style).map_err(|why| format!("cannot start the log: {why}"))?;
     let plc = Arc::new(Plc::start(project, options).map_err(|why| why.to_string())?);
     let _stop = StopOnUnwind(&plc);
-    let addresses = plc.addresses();
-    let listeners =
-        [("commands", addresses.commands), ("modbus", addresses.modbus), ("http", addresses.http)];
-    let listening: String =
-        listeners.iter().filter_map(|(name, at)| Some(format!(", {name} on {}", (*at)?))).collect();
-    tracing::info!("{} is ready{listening}", project.name());
+    announce(project, &plc);
     let service = crate::systemd::Service::ready(&plc, project.program().period());
     let stopping = Arc::new(AtomicBool::new(false));
     let mailboxes = takt_runtime::internal::mailbox_files(project, options);
@@ -135,6 +130,16 @@ pub(crate) fn serve(
     plc.stop();
     tracing::info!("{} has stopped", project.name());
     panics.check().and(result)
+}
+
+/// Logs that the PLC is ready, and where it listens.
+pub(crate) fn announce(project: &Project, plc: &Plc) {
+    let addresses = plc.addresses();
+    let listeners =
+        [("commands", addresses.commands), ("modbus", addresses.modbus), ("http", addresses.http)];
+    let listening: String =
+        listeners.iter().filter_map(|(name, at)| Some(format!(", {name} on {}", (*at)?))).collect();
+    tracing::info!("{} is ready{listening}", project.name());
 }
 
 /// Other threads share the PLC, so a panic of this one would not drop it.

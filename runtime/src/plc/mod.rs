@@ -127,6 +127,16 @@ pub fn last_scan_duration(plc: &Plc) -> std::time::Duration {
     std::time::Duration::from_nanos(nanoseconds)
 }
 
+/// Times every scan from now on.
+pub fn time_scans(plc: &Plc) -> Arc<crate::realtime::Timings> {
+    plc.view.signals.timings.get_or_init(Arc::default).clone()
+}
+
+/// How often a scan has been too late for the next one.
+pub fn overruns(plc: &Plc) -> u64 {
+    plc.view.signals.overruns.load(std::sync::atomic::Ordering::Relaxed)
+}
+
 /// What other threads may see of a running PLC.
 struct View {
     reloader: reload::Reloader,

@@ -1,8 +1,10 @@
 //! Runs the scan against the clock, on a thread of its own.
 
 mod histogram;
+mod memory;
 mod privileges;
 mod schedule;
+mod spread;
 mod watchdog;
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -19,6 +21,7 @@ pub(crate) use histogram::{Distribution, Histogram};
 pub(crate) use privileges::Grant;
 pub(crate) use schedule::Pace;
 use schedule::Schedule;
+pub use spread::{Spread, Timings};
 pub(crate) use watchdog::{Machine, Watch, start as start_watchdog};
 
 /// The longest sleep between two looks at the stop flag, in nanoseconds.
@@ -36,8 +39,10 @@ pub(crate) struct Signals {
     pub(crate) origin: AtomicU64,
     /// The SCHED_FIFO priority that the scan was granted, if any.
     priority: OnceLock<Option<u8>>,
-    /// Woken after every scan.
+    /// Woken after every scan, but for those with no news while it is idle: waking a thread can
+    /// take longer than the logic.
     pub(crate) supervisor: OnceLock<Thread>,
+    pub(crate) supervisor_idle: AtomicBool,
     /// The last scan that the supervisor has acted on.
     pub(crate) supervised: AtomicU64,
     pub(crate) scans: AtomicU64,
@@ -50,6 +55,8 @@ pub(crate) struct Signals {
     pub(crate) longest_latency: AtomicU64,
     pub(crate) duration: Histogram,
     pub(crate) lateness: Histogram,
+    /// The same two more finely, once a benchmark has asked.
+    pub(crate) timings: OnceLock<Arc<Timings>>,
 }
 
 impl Signals {
@@ -116,6 +123,7 @@ pub(crate) fn start(
 /// logic or outputs from the wire. False while the scan's own priority is not yet known.
 pub(crate) fn follow_scan(signals: &Signals) -> bool {
     let Some(&scan) = signals.priority.get() else { return false };
+    memory::touch_stack::<{ memory::SHALLOW_STACK }>();
     let below = scan.map(|scan| (scan - 1).max(1));
     if below.is_some_and(|priority| privileges::promote(priority).is_none()) {
         tracing::warn!("a device's thread lacks SCHED_FIFO, so its I/O may be late");
@@ -128,8 +136,7 @@ fn run(core: &mut Core, pace: Pace, spin: u64, signals: &Signals) {
     signals.origin.store(origin, Relaxed);
     let mut schedule = Schedule::new(origin, pace);
     while let Some(woke) = wait(schedule.deadline(), spin, signals) {
-        signals.longest_latency.fetch_max(woke - schedule.deadline(), Relaxed);
-        signals.lateness.record(woke - schedule.deadline());
+        let late = woke - schedule.deadline();
         let number = schedule.begin(woke);
         let stalled = signals.is_stalled();
         if stalled {
@@ -139,10 +146,17 @@ fn run(core: &mut Core, pace: Pace, spin: u64, signals: &Signals) {
         if stalled {
             signals.stalled.store(false, Release);
         }
-        if let Some(supervisor) = signals.supervisor.get() {
+        let awaited = core.has_news() || !signals.supervisor_idle.load(Relaxed);
+        if let Some(supervisor) = signals.supervisor.get().filter(|_| awaited) {
             supervisor.unpark();
         }
+        signals.longest_latency.fetch_max(late, Relaxed);
+        signals.lateness.record(late);
         let ended = clock::now();
+        if let Some(timings) = signals.timings.get() {
+            timings.lateness.record(late);
+            timings.duration.record(ended - woke);
+        }
         schedule.end(ended);
         signals.last_duration.store(ended - woke, Relaxed);
         signals.longest_duration.fetch_max(ended - woke, Relaxed);

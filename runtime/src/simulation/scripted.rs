@@ -23,7 +23,7 @@ pub struct Answer {
 
 /// As [`Project::load`], but the controller's coils note that they have come on.
 pub fn load_probed(path: &Path) -> Loaded {
-    Project::load_as(path, &HashMap::new(), true)
+    Project::load_as(path, &HashMap::new(), true, None)
 }
 
 /// Gives the supervisor a line from one of several clients.
