@@ -11,15 +11,15 @@ use std::time::{Duration, Instant};
 
 use crate::Result;
 
-pub(super) struct Device {
-    pub(super) address: SocketAddr,
+pub(crate) struct Device {
+    pub(crate) address: SocketAddr,
     input: Arc<AtomicBool>,
     edges: Receiver<(bool, Instant)>,
 }
 
 impl Device {
     /// Serves one connection, until the client closes it. A run that lost its link is void anyway.
-    pub(super) fn start() -> io::Result<Self> {
+    pub(crate) fn start() -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         let (sender, edges) = mpsc::channel();
         let device = Self { address: listener.local_addr()?, input: Arc::default(), edges };
@@ -28,8 +28,15 @@ impl Device {
         Ok(device)
     }
 
+    /// Waits for the output's next change, which must be to `level`, and gives its time.
+    pub(crate) fn follows(&self, level: bool) -> Result<Instant> {
+        let edge = self.edges.recv_timeout(Duration::from_secs(60));
+        let (output, written) = edge.map_err(|why| format!("the output did not change: {why}"))?;
+        (output == level).then_some(written).ok_or_else(|| "the output changed by itself".into())
+    }
+
     /// Inverts the input, and gives the time until the output has followed it.
-    pub(super) fn toggle(&self, patience: Duration) -> Result<Duration> {
+    pub(crate) fn toggle(&self, patience: Duration) -> Result<Duration> {
         let changed = Instant::now();
         let input = !self.input.fetch_not(SeqCst);
         let (output, written) = self

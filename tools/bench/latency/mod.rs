@@ -1,6 +1,6 @@
 //! Times a change on its way from a device's input, through a running PLC, to the device's output.
 
-mod device;
+pub(crate) mod device;
 
 use std::io::{self, Write};
 use std::time::Duration;
@@ -86,9 +86,7 @@ fn project(period_ms: u64, device: &Device, rung: &str) -> Result<Project> {
     let folder = tempfile::tempdir()?;
     fs::write(folder.path().join("main.ld"), logic)?;
     fs::write(folder.path().join("plc.toml"), settings)?;
-    let loaded = Project::load(folder.path());
-    let problems = loaded.diagnostics.iter().map(|problem| problem.render(&loaded.sources, false));
-    loaded.project.clone().ok_or_else(|| problems.collect::<Vec<_>>().join("\n").into())
+    crate::load(folder.path())
 }
 
 #[cfg(test)]

@@ -86,7 +86,7 @@ fn pair(key: &str, value: &str) -> String {
     form_urlencoded::Serializer::new(String::new()).append_pair(key, value).finish()
 }
 
-fn agent() -> Agent {
+pub(crate) fn agent() -> Agent {
     Agent::config_builder()
         .proxy(None)
         .timeout_global(Some(Duration::from_secs(120)))
@@ -94,7 +94,11 @@ fn agent() -> Agent {
         .new_agent()
 }
 
-fn get(agent: &Agent, plc: SocketAddr, path: &str) -> std::result::Result<Vec<u8>, String> {
+pub(crate) fn get(
+    agent: &Agent,
+    plc: SocketAddr,
+    path: &str,
+) -> std::result::Result<Vec<u8>, String> {
     let answer = agent.get(format!("http://{plc}{path}")).call();
     answer.and_then(|it| it.into_body().read_to_vec()).map_err(|why| format!("GET {path}: {why}"))
 }

@@ -1,6 +1,6 @@
 //! Times the scan of a running PLC with monitors open, beside the same PLC with none.
 
-mod browser;
+pub(crate) mod browser;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -68,9 +68,7 @@ fn load(arguments: &Arguments) -> Result<Project> {
     let folder = tempfile::tempdir()?;
     let workload = folder.path().join("main.ld");
     fs::write(&workload, crate::scan::ladder(arguments.rungs))?;
-    let loaded = Project::load(arguments.project.as_deref().unwrap_or(&workload));
-    let problems = loaded.diagnostics.iter().map(|problem| problem.render(&loaded.sources, false));
-    loaded.project.clone().ok_or_else(|| problems.collect::<Vec<_>>().join("\n").into())
+    crate::load(arguments.project.as_deref().unwrap_or(&workload))
 }
 
 /// Each round has a PLC of its own, since one goes on replaying for a while after a monitor closes.

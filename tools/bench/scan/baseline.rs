@@ -6,7 +6,7 @@ use std::process::Command;
 use serde_json::{Map, Value};
 use tempfile::TempDir;
 
-use crate::Result;
+use crate::{Result, output};
 
 pub(crate) struct Baseline {
     folder: TempDir,
@@ -41,14 +41,4 @@ impl Baseline {
         };
         Ok(Outcome { scan_ns, values: fields.into_iter().map(integer).collect::<Result<_>>()? })
     }
-}
-
-fn output(command: &mut Command) -> Result<Vec<u8>> {
-    let name = command.get_program().display().to_string();
-    let output = command.output().map_err(|error| format!("cannot run `{name}`: {error}"))?;
-    if !output.status.success() {
-        let errors = String::from_utf8_lossy(&output.stderr);
-        return Err(format!("`{name}` ended with {}\n{errors}", output.status).into());
-    }
-    Ok(output.stdout)
 }

@@ -4,7 +4,7 @@ use super::workload::{Contact, INPUTS, Kind, TOTALS, Workload};
 
 pub(crate) fn text(workload: &Workload) -> String {
     let mut tags = vec!["Random, Chosen : DINT;".to_owned()];
-    tags.extend((0..TOTALS).map(|n| format!("Total{n} : DINT;")));
+    let totals: String = (0..TOTALS).map(|n| format!("Total{n} : DINT;\n")).collect();
     tags.extend((0..INPUTS).map(|n| format!("Input{n} : BOOL;")));
     let mut rungs = vec![
         "(Random := (Random * 1021 + 12345) MOD 65521)".to_owned(),
@@ -31,7 +31,9 @@ pub(crate) fn text(workload: &Workload) -> String {
         rungs.push(format!("{{{parallel}}} {series} {end}"));
     }
     let (tags, rungs) = (tags.join("\n"), rungs.join("\nRUNG "));
-    format!("PROGRAM Workload\nVAR\n{tags}\nEND_VAR\nRUNG {rungs}\nEND_PROGRAM\n")
+    format!(
+        "PROGRAM Workload\nVAR RETAIN\n{totals}END_VAR\nVAR\n{tags}\nEND_VAR\nRUNG {rungs}\nEND_PROGRAM\n"
+    )
 }
 
 fn contacts(contacts: &[Contact], between: &str) -> String {

@@ -28,7 +28,7 @@ pub(crate) struct Plan {
 pub(crate) struct Report {
     rungs: usize,
     /// Each round's mean scan in nanoseconds: takt's, then C's.
-    rounds: Vec<(f64, f64)>,
+    pub(crate) rounds: Vec<(f64, f64)>,
     compile: (Duration, Duration),
 }
 
@@ -119,21 +119,12 @@ fn check(program: &Program, memory: &Memory, expected: &[(String, i64)]) -> Resu
     Ok(())
 }
 
-impl Report {
-    /// The least, the median and the greatest over the rounds, of which there is at least one.
-    fn spread(&self, figure: fn(&(f64, f64)) -> f64) -> [f64; 3] {
-        let mut all: Vec<f64> = self.rounds.iter().map(figure).collect();
-        all.sort_by(f64::total_cmp);
-        let last = all.len() - 1;
-        [all[0], all[last / 2].midpoint(all[last.div_ceil(2)]), all[last]]
-    }
-}
-
 impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [_, takt, _] = self.spread(|(takt, _)| takt / 1e3);
-        let [_, c, _] = self.spread(|(_, c)| c / 1e3);
-        let [least, ratio, greatest] = self.spread(|(takt, c)| takt / c);
+        let spread = |figure: fn(&(f64, f64)) -> f64| crate::spread(self.rounds.iter().map(figure));
+        let [_, takt, _] = spread(|(takt, _)| takt / 1e3);
+        let [_, c, _] = spread(|(_, c)| c / 1e3);
+        let [least, ratio, greatest] = spread(|(takt, c)| takt / c);
         write!(
             formatter,
             "| {} | {takt:.2} µs | {c:.2} µs | {ratio:.2} | {least:.2} to {greatest:.2} | {:.3} s | {:.1} s |",

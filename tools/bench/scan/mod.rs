@@ -14,7 +14,7 @@ use clap::value_parser;
 use takt_ladder::Engine;
 
 use crate::Result;
-use measure::Plan;
+pub(crate) use measure::Plan;
 use workload::Workload;
 
 #[derive(clap::Args)]
@@ -28,6 +28,9 @@ pub(crate) struct Arguments {
     /// Run workload.ld and workload.c from this folder instead
     #[arg(long, value_name = "DIR", conflicts_with_all = ["rungs", "seed"])]
     from: Option<PathBuf>,
+    /// Run a program in Structured Text with loops instead
+    #[arg(long, conflicts_with_all = ["rungs", "seed", "from"])]
+    loops: bool,
     /// How often each side runs
     #[arg(long, default_value_t = 11, value_parser = value_parser!(u32).range(1..))]
     rounds: u32,
@@ -48,19 +51,38 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let engine = if arguments.interpret { Engine::Interpreter } else { Engine::Native };
     let plan = Plan { engine, rounds: arguments.rounds, scans: arguments.scans };
     writeln!(io::stdout(), "{}", measure::HEADER)?;
+    let print = |report| Ok(writeln!(io::stdout(), "{report}")?);
     if let Some(folder) = &arguments.from {
-        return report(folder, plan);
+        return print(measure::compare(folder, plan)?);
     }
-    for &rungs in &arguments.rungs {
-        let folder = tempfile::tempdir()?;
-        Workload::generate(rungs as usize, arguments.seed).write(folder.path())?;
-        report(folder.path(), plan)?;
+    if arguments.loops {
+        return print(Subject::Loops.compare(plan)?);
     }
-    Ok(())
+    arguments.rungs.iter().try_for_each(|&rungs| {
+        print(Subject::Rungs { rungs: rungs as usize, seed: arguments.seed }.compare(plan)?)
+    })
 }
 
-fn report(folder: &Path, plan: Plan) -> Result<()> {
-    Ok(writeln!(io::stdout(), "{}", measure::compare(folder, plan)?)?)
+/// A program that exists both for takt and in C.
+#[derive(Clone, Copy)]
+pub(crate) enum Subject {
+    Rungs { rungs: usize, seed: u64 },
+    Loops,
+}
+
+impl Subject {
+    pub(crate) fn compare(self, plan: Plan) -> Result<measure::Report> {
+        let folder = tempfile::tempdir()?;
+        match self {
+            Self::Rungs { rungs, seed } => Workload::generate(rungs, seed).write(folder.path())?,
+            Self::Loops => {
+                let c = concat!(include_str!("harness.c"), include_str!("loops.c"));
+                fs::write(folder.path().join(measure::LADDER_FILE), include_str!("loops.st"))?;
+                fs::write(folder.path().join(measure::C_FILE), c)?;
+            }
+        }
+        measure::compare(folder.path(), plan)
+    }
 }
 
 impl Workload {
@@ -85,6 +107,11 @@ mod tests {
     #[test]
     fn ladder_and_c_compute_the_same_values() {
         compare(|ladder| ladder).unwrap();
+    }
+
+    #[test]
+    fn the_loops_and_their_c_compute_the_same_values() {
+        Subject::Loops.compare(Plan { engine: Engine::Native, rounds: 1, scans: 500 }).unwrap();
     }
 
     #[test]
