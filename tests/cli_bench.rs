@@ -36,7 +36,7 @@ fn a_realtime_run_reports_lateness_and_touches_no_device_line_or_port_of_the_pro
     let device = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = device.local_addr().unwrap();
     let settings = format!(
-        "listen = {{ http = \"{address}\", modbus_rtu.address = \"no-such-line\" }}\n\
+        "listen = {{ http = \"{address}\", modbus_rtu.address = \"/no/such/line\" }}\n\
          [devices.io]\ndriver = \"modbus-tcp\"\naddress = \"{address}\"\noutputs.Motor = \"coil:0\""
     );
     let folder = project("Motor := TRUE;", &settings);
