@@ -336,9 +336,38 @@ END_PROGRAM";
         ("Lamp", "declared a.st:2, written a.st:5, read a.st:6"),
         ("Main.Edge", "declared a.st:4, called a.st:5"),
     ] {
-        let listed = takt(&["xref", &folder.path(""), tag]);
-        let start = |row: &str| row.split_whitespace().take(2).collect::<Vec<_>>().join(" ");
-        let rows: Vec<_> = listed.success().lines().skip(1).map(start).collect();
-        assert_eq!(rows.join(", "), expected, "{tag}");
+        assert_eq!(uses(&folder.path(""), tag), expected, "{tag}");
     }
+}
+
+#[test]
+fn pins_that_power_or_an_unnamed_argument_reaches_are_listed_and_left_out_of_a_rename() {
+    let text = "TYPE Bit : BOOL; END_TYPE
+FUNCTION_BLOCK Gate VAR_INPUT Go : Bit; END_VAR VAR_OUTPUT N : INT; Open : BOOL; END_VAR
+Open := Go; END_FUNCTION_BLOCK
+FUNCTION Same : BOOL VAR_INPUT X : BOOL; END_VAR Same := X; END_FUNCTION
+PROGRAM Main VAR A, B : BOOL; Fed, Given : Gate; END_VAR
+RUNG [A] Fed() (B)
+RUNG [A] Given(Go := Same(B))
+END_PROGRAM";
+    let folder = Folder::with(&[("plc.toml", ""), ("a.ld", text)]);
+    for (tag, expected) in [
+        ("Gate.Go", "declared a.ld:2, read a.ld:3, written a.ld:6, written a.ld:7"),
+        ("Gate.Open", "declared a.ld:2, written a.ld:3, read a.ld:6"),
+        ("Gate.N", "declared a.ld:2"),
+        ("Same.X", "declared a.ld:4, read a.ld:4, written a.ld:7"),
+    ] {
+        assert_eq!(uses(&folder.path(""), tag), expected, "{tag}");
+    }
+    let mut editor = Editor::start();
+    editor.open("new.ld", text);
+    let renamed = editor.at("rename", ("new.ld", 2, 8), "Enable").to_string();
+    assert_eq!(renamed.matches("Enable").count(), 3, "{renamed}");
+}
+
+/// The role and place of each row that `takt xref` gives for `tag`.
+fn uses(project: &str, tag: &str) -> String {
+    let listed = takt(&["xref", project, tag]);
+    let start = |row: &str| row.split_whitespace().take(2).collect::<Vec<_>>().join(" ");
+    listed.success().lines().skip(1).map(start).collect::<Vec<_>>().join(", ")
 }

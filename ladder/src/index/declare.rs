@@ -89,6 +89,9 @@ impl Index {
         if let (Space::Within(owner), Section::Input | Section::InOut) = (space, declared.section) {
             self.inputs.entry(owner).or_default().push(id);
         }
+        if let (Space::Within(owner), Section::Output) = (space, declared.section) {
+            self.outputs.entry(owner).or_default().push(id);
+        }
     }
 
     fn give_type(&mut self, id: SymbolId, spec: &TypeSpec, sources: &Sources) {

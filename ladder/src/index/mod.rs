@@ -110,11 +110,13 @@ enum Space {
 pub struct Index {
     symbols: Vec<Symbol>,
     references: Vec<Reference>,
+    implied: Vec<Reference>,
     names: HashMap<(Space, String), SymbolId>,
     enumerators: HashMap<String, Vec<SymbolId>>,
     locations: BTreeMap<Location, SymbolId>,
     /// Each callee's inputs, in the order that unnamed arguments fill them.
     inputs: HashMap<SymbolId, Vec<SymbolId>>,
+    outputs: HashMap<SymbolId, Vec<SymbolId>>,
 }
 
 impl Index {
@@ -125,7 +127,7 @@ impl Index {
         trees.iter().for_each(|tree| index.declare(tree, sources));
         let mut walk = Walk::new(&index, None);
         trees.iter().skip(1).for_each(|tree| walk.file(tree));
-        index.references = walk.found;
+        (index.references, index.implied) = (walk.found, walk.implied);
         index.references.sort_by_key(|it| it.span);
         index
     }
@@ -144,6 +146,12 @@ impl Index {
     /// have is listed once for each.
     pub fn references(&self) -> &[Reference] {
         &self.references
+    }
+
+    /// The uses of a callee's pins that do not name them: by a rung's power, which has the span of
+    /// the callee, and by an unnamed argument, which has its own.
+    pub fn implied(&self) -> &[Reference] {
+        &self.implied
     }
 
     /// The names in an expression that stands outside the files, with spans that count from its
@@ -185,6 +193,13 @@ impl Index {
         let parsed = syntax::parse_expression(text, &mut Vec::new());
         matches!(parsed.map(|it| it.kind), Some(syntax::ast::ExprKind::Path(path))
             if path.root.text == text && !text.starts_with('%'))
+    }
+
+    /// Whether `id` is a `BOOL`, under any alias.
+    fn is_bool(&self, id: SymbolId) -> bool {
+        let alias = |id: &SymbolId| self.definition(&self.symbol(*id).type_name);
+        let mut types = std::iter::successors(Some(id), alias).take(crate::limits::NESTING);
+        types.any(|id| self.symbol(id).type_name.eq_ignore_ascii_case("BOOL"))
     }
 
     fn find(&self, space: Space, name: &str) -> Option<SymbolId> {

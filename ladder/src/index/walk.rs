@@ -12,11 +12,12 @@ pub(super) struct Walk<'a> {
     within: Option<SymbolId>,
     rung: Option<(usize, Option<String>)>,
     pub(super) found: Vec<Reference>,
+    pub(super) implied: Vec<Reference>,
 }
 
 impl<'a> Walk<'a> {
     pub(super) fn new(index: &'a Index, within: Option<SymbolId>) -> Self {
-        Self { index, within, rung: None, found: Vec::new() }
+        Self { index, within, rung: None, found: Vec::new(), implied: Vec::new() }
     }
 
     fn note(&mut self, symbol: Option<SymbolId>, span: Span, path: Span, access: Access) {
@@ -29,6 +30,12 @@ impl<'a> Walk<'a> {
             within,
             rung,
         }));
+    }
+
+    fn imply(&mut self, pin: Option<SymbolId>, span: Span, access: Access) {
+        let before = self.found.len();
+        self.note(pin, span, span, access);
+        self.implied.extend(self.found.drain(before..));
     }
 
     fn named(&mut self, symbol: Option<SymbolId>, name: Name) {
@@ -132,7 +139,7 @@ impl<'a> Walk<'a> {
                     self.path(target, access);
                 }
                 ElementKind::Assign(target, value) => self.assign(target, value),
-                ElementKind::Call(call) => self.call(call),
+                ElementKind::Call(call) => self.rung_call(call),
                 ElementKind::Branches(branches) => branches.iter().for_each(|it| self.elements(it)),
             }
         }
@@ -147,7 +154,7 @@ impl<'a> Walk<'a> {
         for statement in statements {
             match &statement.kind {
                 StatementKind::Assign(target, value) => self.assign(target, value),
-                StatementKind::Call(call) => self.call(call),
+                StatementKind::Call(call) => drop(self.call(call)),
                 StatementKind::If(arms, otherwise) => {
                     for (condition, body) in arms {
                         self.read(condition);
@@ -201,7 +208,7 @@ impl<'a> Walk<'a> {
                 self.read(first);
                 rest.iter().for_each(|(_, operand)| self.read(operand));
             }
-            ExprKind::Call(call) => self.call(call),
+            ExprKind::Call(call) => drop(self.call(call)),
             _ => {}
         }
     }
@@ -254,7 +261,29 @@ impl<'a> Walk<'a> {
         symbol
     }
 
-    fn call(&mut self, call: &Call) {
+    /// Power feeds a block's first input, if that is a `BOOL` that the call leaves out, and then
+    /// leaves by its first `BOOL` output.
+    fn rung_call(&mut self, call: &Call) {
+        let index = self.index;
+        let block = self.call(call).filter(|id| index.symbol(*id).kind == SymbolKind::Block);
+        let Some(block) = block else { return };
+        let given = |pin: SymbolId| {
+            call.arguments.iter().flat_map(|it| it.name).any(|it| it.is(&index.symbol(pin).name))
+        };
+        let mut inputs = index.inputs.get(&block).into_iter().flatten().copied();
+        let first = inputs.find(|pin| index.symbol(*pin).section == Some(Section::Input));
+        let fed = first.filter(|pin| index.is_bool(*pin) && !given(*pin));
+        let mut outputs = index.outputs.get(&block).into_iter().flatten().copied();
+        self.imply(fed, call.callee.span, Access::Write);
+        self.imply(
+            fed.and(outputs.find(|pin| index.is_bool(*pin))),
+            call.callee.span,
+            Access::Read,
+        );
+    }
+
+    /// Gives the block or function that is called.
+    fn call(&mut self, call: &Call) -> Option<SymbolId> {
         let index = self.index;
         let callee = self.path(&call.callee, Access::Call).and_then(|id| {
             if index.symbol(id).kind == SymbolKind::Function {
@@ -272,10 +301,15 @@ impl<'a> Walk<'a> {
                     self.note(pin, name.span, name.span, access);
                     pin
                 }
-                None => inputs.next().copied(),
+                None => {
+                    let pin = inputs.next().copied();
+                    self.imply(pin, value.span, Access::Write);
+                    pin
+                }
             };
             let shared = pin.is_some_and(|pin| index.symbol(pin).section == Some(Section::InOut));
             self.operand(value, if *output || shared { Access::Write } else { Access::Read });
         }
+        callee
     }
 }

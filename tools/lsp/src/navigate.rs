@@ -21,7 +21,7 @@ pub(crate) fn references(workspace: &Workspace, params: ReferenceParams) -> Opti
     let mut spans = Vec::new();
     for (id, _) in cursor.symbols() {
         spans.extend(xref.index.symbol(id).span.filter(|_| params.context.include_declaration));
-        spans.extend(xref.uses_of(id).map(|it| it.span));
+        spans.extend(xref.all_uses_of(id).iter().map(|it| it.span));
     }
     spans.sort();
     spans.dedup();

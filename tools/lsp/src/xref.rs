@@ -25,6 +25,8 @@ pub struct CrossReference {
     pub(crate) logic: Vec<FileId>,
     pub(crate) index: Index,
     pub(crate) uses: Vec<Use>,
+    /// The uses of pins that no text names, and that a rename must therefore leave alone.
+    implied: Vec<Use>,
     /// The names with holes in `commands.toml`.
     pub(crate) patterns: Vec<(String, Span)>,
 }
@@ -55,7 +57,9 @@ impl CrossReference {
     pub fn new(loaded: &Loaded) -> Self {
         let (sources, logic) = (loaded.sources.clone(), loaded.logic.clone());
         let index = Index::new(&sources, &logic);
-        let mut this = Self { sources, logic, index, uses: Vec::new(), patterns: Vec::new() };
+        let (uses, implied, patterns) = Default::default();
+        let mut this = Self { sources, logic, index, uses, implied, patterns };
+        this.implied = this.index.implied().iter().map(|it| this.in_logic(it)).collect();
         this.uses = this.index.references().iter().map(|it| this.in_logic(it)).collect();
         for name in [SETTINGS, COMMANDS] {
             let Some(file) = this.sources.find(name) else { continue };
@@ -143,6 +147,15 @@ impl CrossReference {
         self.uses.iter().filter(move |it| home(it.symbol) == home(id))
     }
 
+    /// As [`Self::uses_of`], with those that do not name it.
+    pub(crate) fn all_uses_of(&self, id: SymbolId) -> Vec<&Use> {
+        let implied = self.implied.iter().filter(|it| it.symbol == id);
+        let (mut in_logic, others): (Vec<_>, Vec<_>) =
+            self.uses_of(id).chain(implied).partition(|it| self.logic.contains(&it.span.file()));
+        in_logic.sort_by_key(|it| it.span);
+        [in_logic, others].concat()
+    }
+
     fn entry(&self, id: SymbolId) -> Entry {
         let row = |role, span, detail: &str| Row {
             role,
@@ -152,7 +165,7 @@ impl CrossReference {
         let symbol = self.index.symbol(id);
         let declared = symbol.span.filter(|_| symbol.kind != SymbolKind::Location);
         let declared = declared.map(|span| row("declared", span, &symbol.heading));
-        let uses = self.uses_of(id).map(|it| row(it.role, it.span, &it.detail));
+        let uses = self.all_uses_of(id).into_iter().map(|it| row(it.role, it.span, &it.detail));
         let mut rows: Vec<_> = declared.into_iter().chain(uses).collect();
         rows.dedup();
         Entry { title: self.title(id), rows }
