@@ -158,7 +158,8 @@ fn safe_goes_by_the_project_that_ran_and_not_by_an_edit_left_in_its_folder() {
     std::fs::write(&logic, "PROGRAM").unwrap();
     plc.process.stop(Signal::KILL);
     assert_eq!(drive.history().last(), Some(&RUNNING));
-    takt(&["safe", drive.project(), "--state", &plc.state.path("")]).success();
+    let as_for_run = ["--commands", "0", "--modbus", "off", "--http", "127.0.0.1:0", "--state"];
+    takt(&[&["safe", drive.project()], &as_for_run[..], &[&plc.state.path("")]].concat()).success();
     assert_eq!(drive.history().last(), Some(&SAFE));
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use takt_runtime::{Commissioning, Project};
+use takt_runtime::{Commissioning, Listen, Project};
 
 use crate::failure::{Result, count, error, note, print};
 use crate::project;
@@ -14,6 +14,13 @@ pub(crate) struct Args {
     /// The PLC's state folder, whose copy of the project that last ran is used if it has one
     #[arg(long, value_name = "DIR")]
     state: Option<PathBuf>,
+    // Accepted so that a script can give `run` and `safe` the same flags.
+    #[arg(long = "commands", hide = true)]
+    _commands: Option<Listen>,
+    #[arg(long = "modbus", hide = true)]
+    _modbus: Option<Listen>,
+    #[arg(long = "http", hide = true)]
+    _http: Option<Listen>,
 }
 
 pub(crate) fn main(args: &Args) -> Result {
