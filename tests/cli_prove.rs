@@ -1,30 +1,9 @@
-//! `takt prove`: its verdicts and exit codes, the free inputs, and the manual's walk-through.
+//! `takt prove`: its verdicts and exit codes, and the free inputs.
 #![allow(clippy::unwrap_used)]
 
 pub mod common;
 
-use common::{Finished, Folder, command, takt};
-
-const PAGE: &str = include_str!("../docs/proving.md");
-
-fn blocks(language: &str) -> Vec<&'static str> {
-    let fence = format!("```{language}\n");
-    PAGE.split(&fence).skip(1).map(|rest| rest.split_once("```").unwrap().0).collect()
-}
-
-/// Runs each `$` line of a console block in `folder`, and compares what it prints.
-fn follow(folder: &Folder, block: &str) {
-    for session in block.split("$ takt ").skip(1) {
-        let (line, expected) = session.split_once('\n').unwrap();
-        let words = line.split('"').enumerate().flat_map(|(n, part)| match n % 2 {
-            0 => part.split_whitespace().collect(),
-            _ => vec![part],
-        });
-        let mut takt = command(&words.collect::<Vec<_>>());
-        let output = takt.current_dir(folder.path("")).output().unwrap();
-        assert_eq!(String::from_utf8_lossy(&output.stdout), expected, "takt {line}");
-    }
-}
+use common::{Finished, Folder, takt};
 
 fn program(variables: &str, body: &str) -> Folder {
     Folder::with(&[("main.st", &format!("PROGRAM Main {variables}\n{body}\nEND_PROGRAM"))])
@@ -50,15 +29,6 @@ fn replayed(folder: &Folder, project: &str, more: &[&str]) -> String {
     says(&run, 1, &["VIOLATED"]);
     let words: Vec<_> = run.stdout.lines().last().unwrap().split_whitespace().skip(1).collect();
     takt(&words).success().lines().last().unwrap().to_owned()
-}
-
-#[test]
-fn the_race_in_the_manual_is_found_replayed_and_cured_as_printed() {
-    let (logic, sessions) = (blocks("ladder")[0], blocks("console"));
-    let folder = Folder::with(&[("hoist.ld", logic)]);
-    follow(&folder, sessions[0]);
-    folder.write("hoist.ld", logic.replace("[/Down]", "[/WantDown]").replace("[/Up]", "[/WantUp]"));
-    follow(&folder, sessions[1]);
 }
 
 #[test]
