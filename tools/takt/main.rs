@@ -51,7 +51,7 @@ use clap::{Parser, Subcommand};
 
 /// A soft PLC for Linux: ladder logic in a deterministic scan
 #[derive(Parser)]
-#[command(version, after_help = "New here? Run `takt demo`, or start a project with `takt new belt`.")]
+#[command(version, after_help = "New here? Run `takt demo`, or `takt new belt` for a project.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -6,7 +6,7 @@ use clap_mangen::Man;
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/packaging/takt.1");
 const ENDING: &str = "\
 .SH EXIT STATUS
-0 on success, 2 on wrong usage, and 1 on any other failure.
+0 on success, 2 on wrong usage, and 1 on any other failure. prove gives 3 when it cannot decide.
 .SH FILES
 .TP
 /etc/takt/project
@@ -16,7 +16,7 @@ The project that takt.service runs.
 Its state.
 .TP
 /usr/share/doc/takt
-The manual.
+The manual. Start with docs/tutorial.md.
 .SH NOTES
 takt is not a safety controller. Hard\\-wire emergency stops.
 ";
@@ -41,13 +41,20 @@ fn page() -> String {
     let mut page = String::from_utf8(title).unwrap();
     page += &format!(".SH NAME\n{}", body(|out| top.render_name_section(out)));
     page += ".SH SYNOPSIS\n\\fBtakt\\fR \\fICOMMAND\\fR [\\fIARGUMENT\\fR...]\n.SH COMMANDS\n";
-    for command in takt.get_subcommands() {
-        let man = Man::new(command.clone());
-        page += &format!(".SS takt {}\n", command.get_name());
-        page += &body(|out| man.render_description_section(out));
-        page += &body(|out| man.render_options_section(out));
+    page + &subcommands("takt", &takt) + ENDING
+}
+
+/// A section for each subcommand of `parent`, and for each of theirs.
+fn subcommands(name: &str, parent: &clap::Command) -> String {
+    let mut roff = String::new();
+    for command in parent.get_subcommands() {
+        let (name, man) = (format!("{name} {}", command.get_name()), Man::new(command.clone()));
+        roff += &format!(".SS {name}\n");
+        roff += &body(|out| man.render_description_section(out));
+        roff += &body(|out| man.render_options_section(out));
+        roff += &subcommands(&name, command);
     }
-    page + ENDING
+    roff
 }
 
 #[test]

@@ -7,6 +7,7 @@ use crate::failure::{Result, print};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// What to do
     #[arg(value_enum, default_value = "state")]
     action: Action,
     /// The unit, as commands.toml names it [default: every unit]
