@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use tokio::sync::{Semaphore, oneshot};
 
+use super::View;
 use crate::port::Port;
 use crate::supervisor::{CONTROL_MARK, Client, Known};
 
@@ -56,14 +57,21 @@ impl Desk {
         Some(reply)
     }
 
+    pub(super) fn take_enquiries(&self) -> Vec<Enquiry> {
+        std::mem::take(&mut self.enquiries.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+impl View {
     /// It is answered after the supervisor has taken every request that was submitted before it.
     pub(super) fn enquire(&self, id: &str) -> oneshot::Receiver<Option<Known>> {
         let (sender, answer) = oneshot::channel();
-        self.enquiries.lock().unwrap_or_else(PoisonError::into_inner).push((id.into(), sender));
+        self.desk
+            .enquiries
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push((id.into(), sender));
+        self.signals.supervisor.get().inspect(|supervisor| supervisor.unpark());
         answer
-    }
-
-    pub(super) fn take_enquiries(&self) -> Vec<Enquiry> {
-        std::mem::take(&mut self.enquiries.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }

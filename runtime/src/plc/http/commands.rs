@@ -129,7 +129,7 @@ async fn send(
     let state = match (id, answered) {
         (Some(id), answered) => {
             // The id may be forgotten by now, if a flood of others has followed it.
-            let known = view.desk.enquire(&id).await.map_err(ended)?;
+            let known = view.enquire(&id).await.map_err(ended)?;
             let known = known.unwrap_or(Known { request, reply: None });
             let reply = answered.map(|(_, reply)| reply).or(known.reply);
             by_id(view, id, Known { reply, ..known }).await?
@@ -154,7 +154,7 @@ async fn send(
 )]
 async fn one(State(view): State<Arc<View>>, Path(id): Path<String>) -> Answer {
     let unknown = || Problem::not_found(format!("no command has the id `{}`", id.escape_debug()));
-    let known = view.desk.enquire(&id).await.map_err(ended)?.ok_or_else(unknown)?;
+    let known = view.enquire(&id).await.map_err(ended)?.ok_or_else(unknown)?;
     Ok((StatusCode::OK, Json(by_id(view, id, known).await?)))
 }
 
