@@ -4,7 +4,7 @@ use std::thread::{self, JoinHandle, Thread};
 
 use crate::StartError;
 
-const STACK: usize = 2 << 20;
+pub(crate) const STACK: usize = 2 << 20;
 
 /// Dropping it wakes the thread and waits for it, so the thread must have been told to end.
 pub(crate) struct Worker {

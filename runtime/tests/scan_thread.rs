@@ -222,6 +222,70 @@ fn reloaded_code_is_locked_if_memory_is() {
     assert_eq!(status(&plc)["realtime"]["memory_locked"], flags.contains(" lo"));
 }
 
+/// The page faults of the one thread with this name.
+fn page_faults(name: &str) -> u64 {
+    let stat = fs::read_to_string(format!("/proc/self/task/{}/stat", find(name).0)).unwrap();
+    let fields: Vec<&str> = stat.split(' ').collect();
+    [9, 11].iter().map(|&field| fields[field].parse::<u64>().unwrap()).sum()
+}
+
+#[test]
+fn with_locked_memory_no_real_time_thread_page_faults_and_unused_stacks_stay_out() {
+    let _turn = turn();
+    let device = Arc::new(Registers([7, 0, 0, 0].into()));
+    let (server, folder) = (device.serve(), tempfile::tempdir().unwrap());
+    let settings = format!(
+        "scan = {{ period = '2ms', watchdog = '1m', programs = ['Rungs', 'Text'] }}
+        realtime.priority = 2
+        [devices.tank]
+        driver = 'modbus-tcp'
+        address = '{}'
+        timeout = '30s'
+        inputs.Level = 'holding:0'
+        outputs.Speed = 'holding:1'",
+        server.address()
+    );
+    // The array's pages are untouched until the logic or a copy of memory gets to them.
+    let logic = |length| format!("VAR_GLOBAL Big : ARRAY[0..{length}] OF DINT; END_VAR {LOGIC}");
+    let write = |name, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    write("plc.toml", &settings);
+    write("commands.toml", COMMANDS);
+    for engine in [Engine::Native, Engine::Interpreter] {
+        write("main.st", &logic(40_000));
+        let mut options = options();
+        options.engine = engine;
+        let project = takt_runtime::Project::load(folder.path()).project.unwrap();
+        let plc = Plc::start(&project, &options).unwrap();
+        if status(&plc)["realtime"]["memory_locked"] == false {
+            return eprintln!("skipped: this user may not lock memory");
+        }
+        let follows = |level| {
+            device.0.lock().unwrap()[0] = level;
+            until("the device has its output", || device.get()[1] == level);
+        };
+        follows(8);
+        let faults = || ["takt-scan", "takt-watchdog", "takt-device"].map(page_faults);
+        let before = faults();
+        assert_eq!(plc.ask("GO").unwrap(), "OK");
+        write("main.st", &logic(50_000));
+        plc.reload(Default::default()).unwrap();
+        follows(9);
+        assert_eq!(post(&plc, "/api/tags", r#"{"Divisor": 0}"#).0, 200);
+        assert!(plc.ask("GO").unwrap().contains("division by zero"));
+        until("the device is safe", || device.get()[1] == 0);
+        assert_eq!(faults(), before, "{engine:?}");
+
+        let smaps = fs::read_to_string("/proc/self/smaps").unwrap();
+        let sizes = |key| {
+            let values = smaps.lines().filter_map(move |it| it.strip_prefix(key));
+            values.map(|it| it.trim().trim_end_matches(" kB").parse::<u64>().unwrap())
+        };
+        // Only the compiler's stacks have this size, unless the kernel has joined them with more.
+        let stacks = sizes("Size:").zip(sizes("Rss:")).filter(|it| it.0 == 16 << 10);
+        assert_eq!(stacks.filter(|(size, resident)| resident == size).count(), 0);
+    }
+}
+
 fn start(realtime: &str) -> Result<Plc, String> {
     let settings = format!("scan.watchdog = '1m'\n[realtime]\n{realtime}");
     let project = project(&[("plc.toml", &settings), ("main.st", "PROGRAM Main END_PROGRAM")]);

@@ -4,14 +4,13 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, Write};
 use std::num::NonZeroU64;
 
-use rustix::mm::{MlockAllFlags, mlockall};
 use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity, set_current_timer_slack};
 use serde::Serialize;
 
+use super::memory;
 use crate::project::Realtime;
 
 const LATENCY_DEVICE: &str = "/dev/cpu_dma_latency";
-const TOUCHED_STACK: usize = 512 << 10;
 
 /// What the scan thread has.
 #[derive(Clone, Debug, Default, Serialize, utoipa::ToSchema)]
@@ -43,7 +42,7 @@ impl Grant {
 
     /// Locks what has been allocated since the start, if memory is locked at all.
     pub(crate) fn lock_new_memory(&self) -> io::Result<()> {
-        if self.memory_locked { Ok(mlockall(MlockAllFlags::CURRENT)?) } else { Ok(()) }
+        if self.memory_locked { memory::lock() } else { Ok(()) }
     }
 
     /// One line on what is lacking and how to get it.
@@ -72,7 +71,7 @@ pub(super) fn claim(wanted: Realtime) -> (Grant, Option<File>) {
     let mut grant = Grant::default();
     // An ordinary thread's timers are otherwise up to 50 µs late. Failure costs only that.
     let _ = set_current_timer_slack(NonZeroU64::new(1));
-    touch_stack();
+    memory::touch_stack::<{ memory::SCAN_STACK }>();
     if let Some(cpu) = wanted.cpu {
         grant.cpu = pin(cpu).then_some(cpu);
         grant.lacks.extend(grant.cpu.is_none().then_some(Lack::Cpu(cpu)));
@@ -80,9 +79,8 @@ pub(super) fn claim(wanted: Realtime) -> (Grant, Option<File>) {
     if wanted.priority == 0 {
         return (grant, None);
     }
-    // All that the scan touches exists by now. MCL_FUTURE would add nothing for it, and would make
-    // other threads' allocations fail at the limit.
-    grant.memory_locked = mlockall(MlockAllFlags::CURRENT).is_ok();
+    // All that the scan touches exists by now.
+    grant.memory_locked = memory::lock().is_ok();
     grant.priority = promote(wanted.priority);
     grant.lacks.extend(grant.priority.is_none().then_some(Lack::Priority(wanted.priority)));
     grant.lacks.extend((!grant.memory_locked).then_some(Lack::LockedMemory));
@@ -97,12 +95,6 @@ pub(super) fn claim(wanted: Realtime) -> (Grant, Option<File>) {
     });
     grant.latency_held = request.is_some();
     (grant, request)
-}
-
-/// Takes the stack's page faults now instead of in a scan.
-#[inline(never)]
-fn touch_stack() {
-    std::hint::black_box(&mut [0_u8; TOUCHED_STACK]);
 }
 
 fn pin(cpu: usize) -> bool {

@@ -7,7 +7,7 @@ use std::sync::mpsc;
 use std::thread::{self, Thread};
 use std::time::Duration;
 
-use super::{Signals, privileges};
+use super::{Signals, memory, privileges};
 use crate::scan::Guard;
 use crate::worker::Worker;
 use crate::{StartError, clock};
@@ -64,6 +64,7 @@ pub(crate) fn start(
     let ended = Arc::new(AtomicBool::new(false));
     let flag = ended.clone();
     let worker = Worker::spawn("takt-watchdog", move || {
+        memory::touch_stack::<{ memory::SHALLOW_STACK }>();
         let choices = [priority + 1, priority].into_iter().filter(|&own| own > 1);
         let _ = report.send(choices.filter_map(privileges::promote).next());
         let (mut logic, mut scans) = (Unchanged::default(), Unchanged::default());
