@@ -26,6 +26,8 @@ pub(crate) struct Dispatcher {
     tickets: VecDeque<(u64, u64)>,
     /// The last of the queue's tickets, and of the supervisor's, that a scan has seen.
     applied: (u64, u64),
+    /// The number of the last scan, unless that was of another program than `project`.
+    number: Option<u64>,
     /// The time and the mode of the last scan.
     time: i64,
     mode: Mode,
@@ -60,6 +62,7 @@ impl Dispatcher {
             inherited: false,
             tickets: VecDeque::new(),
             applied: (0, 0),
+            number: None,
             time: 0,
             mode: Mode::Run,
             fault: None,
@@ -83,6 +86,11 @@ impl Dispatcher {
         self.mode == Mode::Run
     }
 
+    /// Whether a scan in which only time passes would leave it with nothing to do.
+    pub(crate) fn is_idle(&self) -> bool {
+        self.unsent.is_empty() && self.swapped.is_none() && self.supervisor.is_idle()
+    }
+
     /// Why the logic has stopped, if it has.
     pub(crate) fn fault(&self) -> Option<&str> {
         self.fault.as_deref()
@@ -99,7 +107,7 @@ impl Dispatcher {
         while let Some((_, ticket)) = self.tickets.pop_front_if(|it| it.0 <= frame.applied) {
             self.applied.1 = ticket;
         }
-        self.time = frame.time;
+        (self.number, self.time) = (Some(frame.number), frame.time);
         let before = (self.mode, self.inherited);
         (self.mode, self.inherited) = (frame.mode, frame.inherited);
         if !frame.inherited && before != (frame.mode, false) {
@@ -115,6 +123,18 @@ impl Dispatcher {
         self.supervisor.scan(memory, frame.time, self.applied.1, self.refusal.as_deref());
         self.forward();
         Some(frame)
+    }
+
+    /// Starts the commands that can start, so that the coming scan has their first writes.
+    pub(crate) fn start_commands(&mut self) {
+        let ready = self.supervisor.has_unstarted() && self.is_running() && self.swapped.is_none();
+        let Some(snapshots) = self.snapshots.as_ref().filter(|_| ready) else { return };
+        // A command must not be judged by an older scan than its sender can have read.
+        if self.number >= Some(snapshots.latest(|it| it.frame.number)) {
+            let period = crate::clock::nanoseconds(self.project.program().period());
+            let next = self.time.saturating_add_unsigned(period);
+            self.supervisor.between_scans(&self.follower.memory, next, self.applied.1);
+        }
     }
 
     /// Has the supervisor act as after a scan in `mode`, when no scan comes.
@@ -158,6 +178,7 @@ impl Dispatcher {
         // What the supervisor has written so far has the old addresses.
         self.forward();
         self.follower.change_to(follower);
+        self.number = None;
         let commands = project.commands().clone().watching(&self.follower.watched);
         self.supervisor.reload(commands, project.program());
         self.watch = Watch::new(&project, self.watch.alarms.clone());

@@ -1,6 +1,7 @@
 //! Carries entries from any thread to the one that writes them, and word of its progress back.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::Thread;
 use std::time::{Duration, Instant};
 
 use super::{JournalEntry, JournalKind, Note, Progress};
@@ -51,6 +52,8 @@ struct Queue {
     closed: bool,
     busy_since: Option<Instant>,
     progress: Progress,
+    /// Woken when more notes are saved.
+    supervisor: Option<Thread>,
 }
 
 impl Queue {
@@ -110,6 +113,11 @@ impl Journal {
         });
     }
 
+    /// Has each save of a note wake `supervisor`.
+    pub(crate) fn wakes(&self, supervisor: Thread) {
+        self.change(|queue| queue.supervisor = Some(supervisor));
+    }
+
     pub(crate) fn progress(&self) -> Progress {
         self.lock().map(|queue| queue.progress()).unwrap_or_default()
     }
@@ -150,6 +158,9 @@ impl Journal {
     /// For the writer: it is done with the disk for now, or if `closed` for good.
     pub(crate) fn report(&self, progress: Progress, unsaved: usize, closed: bool) {
         self.change(|queue| {
+            if progress.saved != queue.progress.saved {
+                queue.supervisor.iter().for_each(Thread::unpark);
+            }
             (queue.progress, queue.taken, queue.closed) = (progress, unsaved, closed);
             queue.busy_since = None;
         });

@@ -1,7 +1,7 @@
 //! The supervisor's thread: carries scans and requests in, and replies and news out.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
@@ -11,7 +11,7 @@ use crate::clock;
 use crate::dispatch::Dispatcher;
 use crate::port::Port;
 
-/// Every scan wakes the thread; with a slow scan it still answers a bad request this soon.
+/// Requests, the disk and scans wake the thread. It learns this soon of a stall, and of scans with no news.
 const LONGEST_REST: Duration = Duration::from_millis(20);
 /// Requests taken before the scans get their turn again.
 const REQUESTS_AT_ONCE: usize = 64;
@@ -32,7 +32,11 @@ impl Pump {
         let view = self.view.clone();
         let (mut lost, mut dropped) = (Complaint::default(), Complaint::default());
         let mut enquiries = Vec::new();
+        self.port.wakes(thread::current());
+        view.journal.wakes(thread::current());
         while !view.signals.is_stopping() {
+            // Before the feed is read, so that a scan is either read in this turn or wakes the next.
+            view.signals.supervisor_idle.store(false, SeqCst);
             let progress = view.journal.progress();
             crate::store::supervise(&progress, &view.system_alarms);
             self.dispatcher.supervisor.saved(progress);
@@ -42,6 +46,9 @@ impl Pump {
             }
             enquiries.extend(view.desk.take_enquiries());
             let drained = (0..REQUESTS_AT_ONCE).any(|_| !self.take_request());
+            if !view.signals.is_stalled() {
+                self.dispatcher.start_commands();
+            }
             self.dispatcher.forward();
             self.deliver();
             if drained {
@@ -58,6 +65,8 @@ impl Pump {
             if let Some(count) = dropped.news(self.dispatcher.follower.dropped()) {
                 tracing::error!("the supervisor fell behind and missed {count} scan(s)");
             }
+            let idle = drained && self.waiting_scan.is_none() && self.dispatcher.is_idle();
+            view.signals.supervisor_idle.store(idle, Relaxed);
             thread::park_timeout(LONGEST_REST);
         }
         self.follow_scans();

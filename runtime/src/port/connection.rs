@@ -152,7 +152,7 @@ impl Connection<'_> {
                     "this needs the role operator, and the token's role is viewer".into()
                 }
                 Ok(()) => {
-                    self.shared.requests.send((self.client, line)).ok()?;
+                    self.shared.pass_on(self.client, line)?;
                     continue;
                 }
             };

@@ -9,8 +9,8 @@ mod wire;
 use std::collections::HashMap;
 use std::io::{self, Write};
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, JoinHandle};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, JoinHandle, Thread};
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
@@ -35,6 +35,8 @@ pub(crate) struct Port {
 struct Shared {
     /// Needs no bound: each connection limits its own unanswered requests.
     requests: Sender<(Client, String)>,
+    /// Woken by each request.
+    supervisor: OnceLock<Thread>,
     state: Mutex<State>,
     changed: Condvar,
     door: Door,
@@ -64,7 +66,8 @@ impl Port {
         let door = door.unwrap_or_default();
         let (sender, requests) = unbounded();
         let state = Mutex::new(State { held, ..State::default() });
-        let shared = Arc::new(Shared { requests: sender, state, changed: Condvar::new(), door });
+        let (supervisor, changed) = (OnceLock::new(), Condvar::new());
+        let shared = Arc::new(Shared { requests: sender, supervisor, state, changed, door });
         let mut acceptor = None;
         if let Some(listener) = listener {
             let (handle, shared) = (listener.try_clone()?, Arc::clone(&shared));
@@ -72,6 +75,11 @@ impl Port {
             acceptor = Some((handle, thread.spawn(move || accept(&listener, &shared))?));
         }
         Ok(Self { shared, requests, acceptor: Mutex::new(acceptor) })
+    }
+
+    /// Has each request wake `supervisor`.
+    pub(crate) fn wakes(&self, supervisor: Thread) {
+        self.shared.supervisor.get_or_init(|| supervisor);
     }
 
     /// The next line from any client. Never blocks.
@@ -117,7 +125,7 @@ impl Port {
             let client = Client(state.clients);
             state.callbacks.insert(client, Box::new(then));
             state.names.insert(client, who.to_owned());
-            let _ = self.shared.requests.send((client, line.to_owned()));
+            self.shared.pass_on(client, line.to_owned());
         }
     }
 
@@ -168,6 +176,13 @@ impl Drop for Port {
 impl Shared {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Hands a request to the supervisor. `None` if that has gone.
+    fn pass_on(&self, client: Client, line: String) -> Option<()> {
+        self.requests.send((client, line)).ok()?;
+        self.supervisor.get().inspect(|supervisor| supervisor.unpark());
+        Some(())
     }
 
     /// A new client and its replies, unless the port has stopped.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use takt_ladder::{Program, Tag, format_time};
+use takt_ladder::{Memory, Program, Tag, format_time};
 
 use super::execution::{Answer, Execution};
 use super::report::Position;
@@ -60,6 +60,15 @@ impl Job {
     /// Whether it has got its units.
     pub(super) fn is_under_way(&self) -> bool {
         self.started.is_some() || self.mark.is_some()
+    }
+
+    pub(super) fn has_started(&self) -> bool {
+        self.started.is_some()
+    }
+
+    /// Whether it has not started, and would write if it started on `memory`.
+    pub(super) fn is_about_to_write(&self, memory: &Memory) -> bool {
+        !self.has_started() && self.order.would_write(memory)
     }
 
     /// Whether it may have set something moving.

@@ -165,18 +165,40 @@ impl Supervisor {
         }
         let scan = Scan { memory, now, applied, fault, cancelled: None };
         self.units.recall_holds(&self.commands, scan);
+        self.advance_jobs(scan, |_| true);
+        self.follow_units(scan);
+    }
+
+    /// Whether a command waits for its units, for the disk or for a scan.
+    pub(crate) fn has_unstarted(&self) -> bool {
+        self.jobs.iter().any(|(_, _, job)| !job.has_started())
+    }
+
+    /// Starts the commands that will write, without waiting for a scan. `memory` and `applied` are
+    /// the latest scan's. Their time counts from the `next`, so that no delay or timeout is cut short.
+    pub(crate) fn between_scans(&mut self, memory: &Memory, next: i64, applied: u64) {
+        if self.halted.is_none() {
+            self.now = next;
+            let scan = Scan { memory, now: next, applied, fault: None, cancelled: None };
+            self.advance_jobs(scan, |job| job.is_about_to_write(memory));
+            self.units.show(&self.commands, &mut self.outbox);
+        }
+    }
+
+    /// Advances those of the `chosen` jobs whose turn it is.
+    fn advance_jobs(&mut self, scan: Scan<'_>, chosen: impl Fn(&Job) -> bool) {
         // A waiting job claims its units too, or one that needs two could be starved for ever.
         // One that is held claims nothing, so that recovery commands can pass it.
         let mut claimed = BTreeSet::new();
         let mut at = 0;
         while let Some((_, line, job)) = self.jobs.get_mut(at) {
-            let exempt = job.is_under_way() || job.is_recovery() || fault.is_some();
+            let exempt = job.is_under_way() || job.is_recovery() || scan.fault.is_some();
             let held = !exempt && self.units.any_held(job.units());
             // A job that passed a held one keeps its units when that one is resumed.
             let free = job.is_under_way()
                 || claimed.is_disjoint(job.units()) && self.units.all_free(job.units());
             let mut ending = job.withdraw(scan);
-            if ending.is_none() && free && !held {
+            if ending.is_none() && free && !held && chosen(job) {
                 ending =
                     job.advance(line, &self.commands, scan, &mut self.saving, &mut self.outbox);
             }
@@ -191,7 +213,6 @@ impl Supervisor {
                 }
             }
         }
-        self.follow_units(scan);
     }
 
     /// Fails every request that has no reply yet.
@@ -204,6 +225,11 @@ impl Supervisor {
             let ending = job.abandon(crate::journal::SHUTTING_DOWN, self.now);
             self.finish(0, ending);
         }
+    }
+
+    /// Whether no request is waiting for a scan.
+    pub(crate) fn is_idle(&self) -> bool {
+        self.jobs.is_empty() && self.controls.is_empty()
     }
 
     pub(crate) fn next_batch(&mut self) -> Option<Batch> {

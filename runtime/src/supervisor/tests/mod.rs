@@ -1,5 +1,6 @@
 //! Drives the supervisor against a real program, one 10 ms scan at a time.
 
+mod between;
 mod queueing;
 mod saving;
 mod steps;
@@ -85,6 +86,14 @@ impl Rig {
         self.records.extend(std::iter::from_fn(|| self.supervisor.next_record()));
         let replies = std::iter::from_fn(|| self.supervisor.next_reply());
         replies.map(|(client, reply)| format!("{} {reply}", client.0)).collect()
+    }
+
+    /// Lets the supervisor act before the next scan, and gives how many batches then wait for it.
+    fn between_scans(&mut self) -> usize {
+        let next = i64::try_from(self.scans).unwrap() * 10_000_000;
+        self.supervisor.between_scans(&self.memory, next, self.applied);
+        self.queue.extend(std::iter::from_fn(|| self.supervisor.next_batch()));
+        self.queue.len()
     }
 
     /// Sends a line and scans until it is answered.
