@@ -360,8 +360,8 @@ END_PROGRAM";
         assert_eq!(uses(&folder.path(""), tag), expected, "{tag}");
     }
     let mut editor = Editor::start();
-    editor.open("new.ld", text);
-    let renamed = editor.at("rename", ("new.ld", 2, 8), "Enable").to_string();
+    editor.open("alone/a.ld", text);
+    let renamed = editor.at("rename", ("alone/a.ld", 2, 8), "Enable").to_string();
     assert_eq!(renamed.matches("Enable").count(), 3, "{renamed}");
 }
 
