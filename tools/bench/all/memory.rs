@@ -38,19 +38,22 @@ pub(super) fn rows(takt: &Path, cell: &Path) -> Result<Vec<Row>> {
     let locked = resident(&plc)?;
     drop(plc);
 
-    // The first million fill what has a bound: the recorder, the history, the journal's cache.
+    // The first million fill the recorder.
     let (plc, ports) = Takt::run(takt, cell, &["--sim", "--speed", "1000000"])?;
     let scans = work(&agent, ports, &job, SCANS)?;
     let filled = resident(&plc)?;
-    work(&agent, ports, &job, scans + SCANS)?;
+    let scans = work(&agent, ports, &job, scans + SCANS)?;
     let last = resident(&plc)?;
+    work(&agent, ports, &[], scans + SCANS)?;
+    let rested = resident(&plc)?;
 
     let row = |measure, bytes, target| Row::absolute(measure, Unit::Bytes, vec![bytes], target);
-    let size = Target::AtMost(64e6, 24e6);
+    let (size, none) = (Target::AtMost(64e6, 24e6), Target::AtMost(NONE, NONE));
     Ok(vec![
         row("Resident memory of the cell, locked, in real time", locked, size),
         row("The same, not locked, after two million scans", last, size),
-        row("Its growth over the second million", last - filled, Target::AtMost(NONE, NONE)),
+        row("Growth over the second million, at work", last - filled, none),
+        row("Growth over a third million, with no commands", rested - last, none),
     ])
 }
 
@@ -62,6 +65,7 @@ fn work(agent: &Agent, ports: Ports, job: &[&str], scans: u64) -> Result<u64> {
         if done >= scans {
             return Ok(done);
         }
+        thread::sleep(Duration::from_millis(20));
     }
 }
 
