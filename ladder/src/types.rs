@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
+use rustc_hash::FxBuildHasher;
+
 use crate::ir::{Scalar, text};
 use crate::source::Span;
 use crate::syntax::ast::{Name, Section};
@@ -179,7 +181,7 @@ pub(crate) enum Home {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fields {
     list: Vec<Field>,
-    positions: HashMap<String, usize>,
+    positions: HashMap<Vec<u8>, usize, FxBuildHasher>,
 }
 
 /// A name as it is looked up.
@@ -190,12 +192,19 @@ pub(crate) fn key(name: &str) -> String {
 impl Fields {
     /// Adds a variable, whose name must be new.
     pub(crate) fn push(&mut self, field: Field) {
-        self.positions.insert(key(&field.name), self.list.len());
+        self.positions.insert(key(&field.name).into_bytes(), self.list.len());
         self.list.push(field);
     }
 
     pub(crate) fn position(&self, name: &str) -> Option<usize> {
-        self.positions.get(&key(name)).copied()
+        // Every operand is looked up, so the usual name gets its key without an allocation.
+        let mut room = [0; 64];
+        let Some(short) = room.get_mut(..name.len()).filter(|_| name.is_ascii()) else {
+            return self.positions.get(key(name).as_bytes()).copied();
+        };
+        short.copy_from_slice(name.as_bytes());
+        short.make_ascii_lowercase();
+        self.positions.get(&*short).copied()
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&Field> {
@@ -248,9 +257,11 @@ impl Type {
 
     /// The machine type, for an integer, a bit string or a real.
     pub(crate) fn number(&self) -> Option<Scalar> {
-        let is_number =
-            matches!(self, Self::Elementary(_)) && ![Self::BOOL, Self::TIME].contains(self);
-        self.scalar().filter(|_| is_number)
+        match self {
+            Self::Elementary(Elementary::Plain(Scalar::Bool)) => None,
+            Self::Elementary(Elementary::Plain(scalar) | Elementary::Bits(scalar)) => Some(*scalar),
+            _ => None,
+        }
     }
 
     pub(crate) fn is_integer(&self) -> bool {

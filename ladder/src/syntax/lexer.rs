@@ -37,6 +37,16 @@ pub(crate) fn starts_trailer_line(text: &str, at: usize) -> bool {
     is_marked("(*DBG:") || (is_marked("(*FILE:") && is_closed())
 }
 
+/// For each ASCII character, where the first of [`SIGNS`] is that starts with it.
+static FIRST_SIGN: [usize; 128] = {
+    let (mut table, mut n) = ([SIGNS.len(); 128], SIGNS.len());
+    while n > 0 {
+        n -= 1;
+        table[SIGNS[n].0.as_bytes()[0] as usize] = n;
+    }
+    table
+};
+
 fn is_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
@@ -47,7 +57,14 @@ impl Lexer<'_, '_> {
     }
 
     fn skip(&mut self, keep: impl Fn(char) -> bool) {
-        self.at += self.rest().find(|c| !keep(c)).unwrap_or(self.rest().len());
+        // Nearly all text is ASCII, which needs no decoding.
+        let next = |at| self.text.as_bytes().get(at).copied();
+        while next(self.at).is_some_and(|byte| byte.is_ascii() && keep(byte.into())) {
+            self.at += 1;
+        }
+        if next(self.at).is_some_and(|byte| !byte.is_ascii()) {
+            self.at += self.rest().find(|c| !keep(c)).unwrap_or(self.rest().len());
+        }
     }
 
     fn eat(&mut self, prefix: &str) -> bool {
@@ -68,17 +85,15 @@ impl Lexer<'_, '_> {
         self.start = self.at;
         let first = self.rest().chars().next().filter(|_| self.diagnostics.len() < limits::ERRORS);
         let Some(first) = first else { return Some(Kind::End) };
-        if self.eat("//") || starts_trailer_line(self.text, self.at) {
+        if (first == '/' && self.eat("//"))
+            || (first == '(' && starts_trailer_line(self.text, self.at))
+        {
             self.skip(|c| c != '\n');
             return None;
         }
-        if self.eat("(*") {
-            return self.comment();
-        }
-        if self.at_pragma() {
-            return self.pragma();
-        }
         Some(match first {
+            '(' if self.eat("(*") => return self.comment(),
+            '{' if self.at_pragma() => return self.pragma(),
             '0'..='9' => self.number(),
             '\'' => self.quoted('\'', Kind::Text),
             '"' => self.quoted('"', Kind::Title),
@@ -128,8 +143,10 @@ impl Lexer<'_, '_> {
 
     fn sign(&mut self, first: char) -> Kind {
         let rest = self.rest().as_bytes();
-        let found = SIGNS.iter().find(|(sign, _)| {
-            sign.as_bytes().first() == rest.first() && rest.starts_with(sign.as_bytes())
+        let start = FIRST_SIGN.get(first as usize).copied().unwrap_or(SIGNS.len());
+        let found = SIGNS[start..].iter().find(|(sign, _)| match sign.as_bytes() {
+            [only] => rest.first() == Some(only),
+            sign => rest.first() == sign.first() && rest.starts_with(sign),
         });
         if let Some((sign, kind)) = found {
             self.at += sign.len();

@@ -20,6 +20,9 @@ pub(super) fn widens(from: &Type, to: &Type) -> bool {
 
 /// The narrowest type that both widen to.
 fn common(first: &Type, second: &Type) -> Option<Type> {
+    if first == second {
+        return Some(first.clone());
+    }
     let wider = [Scalar::I16, Scalar::I32, Scalar::I64].map(Type::plain);
     let real = Some(Type::plain(Scalar::F64)).filter(|_| first.is_real() || second.is_real());
     let mut candidates = [first.clone(), second.clone()].into_iter().chain(wider).chain(real);

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use rustc_hash::FxBuildHasher;
+
 use super::{Lowering, Recovery};
 use crate::check::declare::too_large;
 use crate::diagnostic::Diagnostic;
@@ -14,7 +16,7 @@ use crate::{codes, limits};
 #[derive(Default)]
 pub(super) struct Pool {
     lent: Vec<(Shape, u32)>,
-    free: HashMap<Shape, Vec<u32>>,
+    free: HashMap<Shape, Vec<u32>, FxBuildHasher>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

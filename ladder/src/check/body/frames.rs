@@ -89,7 +89,10 @@ impl<'a> Lowering<'a> {
         }
         let mut steps = vec![(std::mem::take(&mut self.out), record.span)];
         self.body(pou, |this, span| {
-            steps.push((std::mem::take(&mut this.out), span));
+            // The step gets just the room that it needs, and the next one reuses `out`.
+            let mut step = Vec::with_capacity(this.out.len());
+            step.append(&mut this.out);
+            steps.push((step, span));
             // Probes are read after the scan.
             if this.prober.is_none() {
                 this.temporaries = 0;
