@@ -11,8 +11,8 @@ VAR_TEMP Elapsed : TIME; END_VAR
     Started := SEL(IN AND Was, NOW(), Started);
     Was := IN;
     Elapsed := NOW() - Started;
-    ET := MIN(Elapsed, MAX(PT, T#0s));
     Q := (Q AND IN) OR Elapsed >= MAX(PT, T#1ns);
+    ET := MIN(Elapsed, MAX(PT, T#0s));
 END_FUNCTION_BLOCK
 
 FUNCTION_BLOCK TOF

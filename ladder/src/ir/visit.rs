@@ -40,7 +40,7 @@ impl Statement {
     }
 
     /// The statement's own expressions, without those of statements inside it.
-    fn operands(&self) -> impl Iterator<Item = &Expr> {
+    pub(crate) fn operands(&self) -> impl Iterator<Item = &Expr> {
         let pair = match self {
             Self::Let(_, value)
             | Self::Set(_, value)

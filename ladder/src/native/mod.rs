@@ -1,10 +1,12 @@
-//! The IR as machine code, through Cranelift.
+//! The IR as machine code: through Cranelift, except for the steps that [`direct`] writes itself.
 //!
-//! Steps are grouped into functions of a few hundred rungs, since register allocation grows faster
-//! than a function does, and the functions are compiled side by side.
+//! Cranelift gets functions of a few hundred rungs, since register allocation grows faster than a
+//! function does, and compiles them side by side.
 
 #![allow(unsafe_code)]
 
+mod carried;
+mod direct;
 mod expressions;
 mod rebase;
 mod statements;
@@ -19,11 +21,13 @@ use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, ModuleReloc, default_libcall_names};
 
+use crate::check::with_deep_stack;
 use crate::fault::{Fault, Watchdog};
 use crate::ir::text::{self, TextOperation};
 use crate::ir::{SiteId, Statement, Step};
 use crate::memory::Memory;
 use crate::program::Program;
+use direct::Part;
 
 /// The weight of the steps in one function: about 200 rungs.
 const FUNCTION_WEIGHT: usize = 4000;
@@ -62,17 +66,37 @@ impl Native {
         let builder = JITBuilder::with_isa(isa.clone(), default_libcall_names());
         let module = ManuallyDrop::new(JITModule::new(builder));
         let mut native = Self { routines: Vec::new(), module, program: program.clone() };
-        let parts: Vec<_> =
-            program.0.routines.iter().map(|routine| group(&routine.steps)).collect();
         let signature = statements::signature(&*isa);
-        let mut jobs = Vec::new();
-        for steps in parts.iter().flatten() {
-            jobs.push((
-                native.module.declare_anonymous_function(&signature).map_err(explain)?,
-                *steps,
-            ));
+        let mut declare = || native.module.declare_anonymous_function(&signature).map_err(explain);
+        let (mut routines, mut jobs, mut functions) = (Vec::new(), Vec::new(), Vec::new());
+        let divide = |routine| direct::divide(routine, &program.0.locals);
+        let divided = with_deep_stack(|| {
+            program.0.routines.iter().map(|routine| divide(&routine.steps)).collect::<Vec<_>>()
+        });
+        for parts in divided.map_err(|_| explain("the code generator's thread did not start"))? {
+            let mut ids = Vec::new();
+            for part in parts {
+                match part {
+                    Part::Written(bytes) => {
+                        let id = declare()?;
+                        functions.push(Machine { id, alignment: 16, bytes, relocations: vec![] });
+                        ids.push(id);
+                    }
+                    Part::Declined(steps) => {
+                        for steps in group(steps) {
+                            let id = declare()?;
+                            jobs.push((id, steps));
+                            ids.push(id);
+                        }
+                    }
+                }
+            }
+            routines.push(ids);
         }
-        for function in compile_all(&*isa, program, &jobs)? {
+        functions.extend(compile_all(&*isa, program, &jobs)?);
+        // They lie in memory in the order that they run in.
+        functions.sort_by_key(|function| function.id);
+        for function in functions {
             let Machine { id, alignment, bytes, relocations } = function;
             native
                 .module
@@ -80,14 +104,13 @@ impl Native {
                 .map_err(explain)?;
         }
         native.module.finalize_definitions().map_err(explain)?;
-        let mut entries = jobs.iter().map(|(id, _)| {
+        let entry = |id: &FuncId| {
             // SAFETY: the function was compiled with the signature of `Entry`, in the host's C convention.
             unsafe {
                 std::mem::transmute::<*const u8, Entry>(native.module.get_finalized_function(*id))
             }
-        });
-        native.routines =
-            parts.iter().map(|part| entries.by_ref().take(part.len()).collect()).collect();
+        };
+        native.routines = routines.iter().map(|ids| ids.iter().map(entry).collect()).collect();
         Ok(native)
     }
 
@@ -190,7 +213,6 @@ struct Machine {
     relocations: Vec<ModuleReloc>,
 }
 
-/// The functions in the order of `jobs`, which is the order that they run in.
 fn compile_all(
     isa: &dyn TargetIsa,
     program: &Program,
@@ -232,7 +254,6 @@ fn compile_all(
                 .map_err(|_| explain("the code generator gave up"))?;
             all.extend(done?);
         }
-        all.sort_by_key(|function| function.id);
         Ok(all)
     })
 }

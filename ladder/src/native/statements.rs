@@ -13,7 +13,7 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 
 use super::expressions::{Operand, machine_type};
-use super::{CONTINUE, Context, FAULT, RETURN, run_text};
+use super::{CONTINUE, Context, FAULT, RETURN, carried, run_text};
 use crate::ir::{
     Address, Binary, Expr, Label, Locals, Node, Register, Scalar, SiteId, Statement, Step,
     TextStatement, Unary,
@@ -38,6 +38,8 @@ pub(super) struct Translator<'a> {
     /// By offset: a value in memory, and the count of stores when it was last used.
     known: HashMap<u32, (Scalar, Operand, u32)>,
     stores: u32,
+    /// In an innermost loop, the tags that it keeps in registers, by offset and type.
+    carried: HashMap<(u32, Scalar), Variable>,
     exits: Vec<(Label, Block)>,
 }
 
@@ -78,6 +80,7 @@ pub(super) fn translate(
         registers: HashMap::new(),
         known: HashMap::new(),
         stores: 0,
+        carried: HashMap::new(),
         exits: Vec::new(),
     };
     for step in steps {
@@ -94,6 +97,11 @@ pub(super) fn translate(
 /// Memory is always there, but a `Vec<u8>` promises no alignment.
 fn plain() -> MemFlagsData {
     MemFlagsData::new().with_notrap()
+}
+
+/// Whether both sides of an `If` are better computed than branched over.
+pub(super) fn needs_no_branch(statement: &Statement) -> bool {
+    is_cheap(statement) && statement.weight() <= CHEAP_WEIGHT
 }
 
 fn is_cheap(statement: &Statement) -> bool {
@@ -133,9 +141,7 @@ impl Translator<'_> {
                 Statement::Text(statement) => self.text(statement),
                 Statement::If(condition, then, otherwise) => {
                     let condition = self.operand(condition);
-                    if only_if.is_some()
-                        || (is_cheap(statement) && statement.weight() <= CHEAP_WEIGHT)
-                    {
+                    if only_if.is_some() || needs_no_branch(statement) {
                         self.both(condition, then, otherwise, only_if);
                     } else {
                         self.branch(condition, then, otherwise);
@@ -221,19 +227,23 @@ impl Translator<'_> {
     }
 
     fn repeat(&mut self, site: SiteId, body: &[Statement]) {
+        let tags = carried::tags(body);
+        let passes = tags.is_some().then(|| {
+            let before = self.context_field(offset_of!(Context, passes));
+            self.variable(Scalar::U64, before)
+        });
+        for (offset, scalar) in tags.into_iter().flatten() {
+            let before = self.value(&Expr::load(scalar, Address::at(offset)));
+            let variable = self.variable(scalar, before);
+            self.carried.insert((offset, scalar), variable);
+        }
         let head = self.builder.create_block();
         self.builder.ins().jump(head, &[]);
         self.builder.switch_to_block(head);
         self.known.clear();
         self.run(body, None);
-        let passes = self.context_field(offset_of!(Context, passes));
-        let passes = self.builder.ins().iadd_imm_s(passes, 1);
-        self.builder.ins().store(
-            MemFlagsData::trusted(),
-            passes,
-            self.context,
-            offset_of!(Context, passes) as i32,
-        );
+        self.carried.clear();
+        let passes = self.count_pass(passes);
         let limit = self.context_field(offset_of!(Context, limit));
         let limit = self.builder.ins().atomic_load(I64, MemFlagsData::trusted(), limit);
         let within = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, passes, limit);
@@ -241,6 +251,31 @@ impl Translator<'_> {
         self.builder.ins().jump(head, &[]);
         self.builder.seal_block(head);
         self.unreachable();
+    }
+
+    fn variable(&mut self, scalar: Scalar, value: clif::Value) -> Variable {
+        let variable = self.builder.declare_var(machine_type(scalar));
+        self.builder.def_var(variable, value);
+        variable
+    }
+
+    /// The scan's count of passes, with this one. An innermost loop has the count in `kept`.
+    fn count_pass(&mut self, kept: Option<Variable>) -> clif::Value {
+        let field = offset_of!(Context, passes);
+        let before = match kept {
+            Some(variable) => self.builder.use_var(variable),
+            None => self.context_field(field),
+        };
+        let passes = self.builder.ins().iadd_imm_s(before, 1);
+        if let Some(variable) = kept {
+            self.builder.def_var(variable, passes);
+        }
+        self.builder.ins().store(MemFlagsData::trusted(), passes, self.context, field as i32);
+        passes
+    }
+
+    fn carrier(&self, scalar: Scalar, address: &Address) -> Option<Variable> {
+        self.carried.get(&(address.fixed()?, scalar)).copied()
     }
 
     fn context_field(&mut self, offset: usize) -> clif::Value {
@@ -301,6 +336,9 @@ impl Translator<'_> {
     }
 
     pub(super) fn load(&mut self, scalar: Scalar, address: &Address) -> Operand {
+        if let Some(variable) = self.carrier(scalar, address) {
+            return Operand::Computed(self.builder.use_var(variable));
+        }
         if let Some((known, value, used)) =
             address.fixed().and_then(|offset| self.known.get_mut(&offset))
             && *known == scalar
@@ -331,6 +369,9 @@ impl Translator<'_> {
         }
         let (base, bits) = (self.indexed(self.memory, address), self.materialise(scalar, value));
         self.builder.ins().store(plain(), bits, base, address.offset as i32);
+        if let Some(variable) = self.carrier(scalar, address) {
+            self.builder.def_var(variable, bits);
+        }
         self.stores += 1;
         // Two scalars overlap only if they start together. Memory changes its type only by a copy
         // or a text operation, and those forget everything.

@@ -10,6 +10,7 @@
 
 mod calls;
 mod expressions;
+mod plain;
 mod program;
 mod rungs;
 mod scope;
@@ -53,6 +54,16 @@ fn native_code_and_interpreter_agree_after_every_scan() {
         for fault in FAULTS {
             assert!(scans(fault) >= 10, "too few scans ended in `{fault}`");
         }
+    }
+}
+
+#[test]
+fn they_agree_on_rungs_that_are_compiled_without_cranelift() {
+    let (first, count) = (setting("TAKT_SEED", 0), setting("TAKT_PROGRAMS", PROGRAMS / 2));
+    for seed in (0..count).map(|n| first.wrapping_add(n)) {
+        let mut rng = Rng::with_seed(seed);
+        let case = Case { seed, source: plain::generate(rng.fork()) };
+        case.run(&mut rng, &mut BTreeMap::new());
     }
 }
 

@@ -112,7 +112,11 @@ impl Generator {
         let counter = self.declare("i", &kind.to_string());
         self.scope.readable.push((kind, counter.clone()));
         self.scope.loops += 1;
-        let body = self.block(depth);
+        let mut body = self.block(depth);
+        // Native code keeps a loop's tags in registers, unless another name may write them.
+        if self.one_in(3) {
+            body += &(self.overwrite().join(";\n") + ";\n");
+        }
         self.scope.loops -= 1;
         let condition = self.varying(BOOL, 2);
         let (start, step) =
