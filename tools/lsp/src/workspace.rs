@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use lsp_types::{DidChangeTextDocumentParams, Location, TextDocumentPositionParams, Uri};
 use takt_ladder::{FileId, Sources, Span, SymbolId};
-use takt_runtime::internal::is_library_file;
+use takt_runtime::internal::{is_library_file, is_logic};
 use takt_runtime::{Loaded, Project};
 
 use crate::settings::{COMMANDS, SETTINGS};
@@ -63,8 +63,7 @@ impl Workspace {
 
     /// The folder of the file's project, or the file itself if it stands alone.
     pub(crate) fn root(&self, file: &Path) -> Option<PathBuf> {
-        let extension = file.extension()?.to_ascii_lowercase();
-        let is_logic = extension == "ld" || extension == "st";
+        let is_logic = is_logic(file);
         let belongs = is_logic || file.ends_with(SETTINGS) || file.ends_with(COMMANDS);
         let folder = file.parent().filter(|folder| belongs && self.is_project(folder));
         folder.or(is_logic.then_some(file)).map(Path::to_owned)

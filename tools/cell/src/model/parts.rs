@@ -3,7 +3,7 @@
 use takt_ladder::Diagnostic;
 use takt_runtime::internal::settings::{BAD_VALUE, CONFLICT, Item, Table};
 
-use super::read::{LARGEST, entries_of, find, name, one_or_more};
+use super::read::{LARGEST, entries_of, find, name};
 use super::{CIRCULAR, Model, Part, PartId};
 
 /// One bit of a load's aim each.
@@ -53,7 +53,7 @@ fn part(item: Item<'_>, task: bool, parts: &[String], operations: &[String]) -> 
         extra.refuse::<()>(format!("a routing has at most {MOST_OPERATIONS} operations"));
     }
     let choices = routing.iter().enumerate().map(|(n, &item)| {
-        let choices = one_or_more(item);
+        let choices = item.one_or_more();
         if choices.len() > MOST_ALTERNATIVES {
             item.refuse::<()>(format!("an operation has at most {MOST_ALTERNATIVES} alternatives"));
         } else if n == 0 && choices.len() > 1 && components.len() > 1 {

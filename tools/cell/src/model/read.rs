@@ -63,15 +63,6 @@ pub(super) fn entries_of<'a>(top: Table<'a>, key: &str) -> Vec<Item<'a>> {
     top.get(key).map(Item::entries).unwrap_or_default()
 }
 
-/// A value, or the elements of a list that must not be empty.
-pub(super) fn one_or_more(item: Item<'_>) -> Vec<Item<'_>> {
-    let items = if item.is_list() { item.list() } else { vec![item] };
-    if items.is_empty() {
-        item.refuse::<()>("this list is empty");
-    }
-    items
-}
-
 /// An entry's key, which people will type and read.
 pub(super) fn name(item: Item<'_>) -> String {
     let key = item.key();
@@ -107,7 +98,7 @@ fn find_place(item: Item<'_>, places: &[Place]) -> Option<PlaceId> {
 
 fn find_places(item: Option<Item<'_>>, places: &[Place]) -> Vec<PlaceId> {
     let mut found = Vec::new();
-    for item in item.map(one_or_more).unwrap_or_default() {
+    for item in item.map(Item::one_or_more).unwrap_or_default() {
         match find_place(item, places) {
             Some(place) if found.contains(&place) => _ = item.refuse::<()>("this is named twice"),
             place => found.extend(place),
@@ -183,7 +174,7 @@ fn moves(item: Item<'_>, places: &[Place], values: &[(String, u64)]) -> Option<V
     let table = item.table(&["from", "to", "load", "hold", "steps"])?;
     let [origins, ends] = ["from", "to"].map(|key| find_places(table.require(key), places));
     let hold = find_places(table.get("hold"), places);
-    let kinds = table.get("load").map(|it| one_or_more(it).into_iter().filter_map(kind).collect());
+    let kinds = table.get("load").map(|it| it.one_or_more().into_iter().filter_map(kind).collect());
     let kinds: Vec<_> = kinds.unwrap_or_else(|| Kind::ALL.into());
     let listed = table.require("steps")?.list();
     if origins.len() == 1 && origins == ends {

@@ -4,7 +4,6 @@ use takt_ladder::{Diagnostic, Span};
 use takt_runtime::internal::settings::{CONFLICT, Item};
 
 use super::PlaceId;
-use super::read::one_or_more;
 use super::template::{Numbers, Scope, Template};
 use crate::dispatch::Outcome;
 
@@ -28,7 +27,7 @@ impl Step {
     ) -> Option<Self> {
         let table = item.table(&[&["send", "ok"], extra].concat())?;
         let replies = |item: Option<Item<'_>>| -> Vec<Template> {
-            let items = item.map(one_or_more).unwrap_or_default();
+            let items = item.map(Item::one_or_more).unwrap_or_default();
             items.into_iter().filter_map(|it| Template::read(it, scope, true)).collect()
         };
         let optional = |key| table.get(key).filter(|_| extra.contains(&key));
@@ -37,7 +36,7 @@ impl Step {
         for twin in scrap.iter().chain(&missing).filter(|it| ok.iter().any(|ok| ok.is(it))) {
             item.report(Diagnostic::new(CONFLICT, twin.span, "this reply is also the step's `ok`"));
         }
-        let free = optional("free").map(one_or_more).unwrap_or_default();
+        let free = optional("free").map(Item::one_or_more).unwrap_or_default();
         let free = free.into_iter().filter_map(|it| {
             it.parse(|name| match held.iter().find(|(known, _)| *known == name) {
                 Some(&(_, place)) => Ok(place),

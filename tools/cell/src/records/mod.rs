@@ -128,7 +128,7 @@ impl Records {
 }
 
 /// The time as [`Entry::time_ms`] counts it.
-pub fn now_ms() -> i64 {
+pub(crate) fn now_ms() -> i64 {
     let since = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
     since.as_millis().try_into().unwrap_or(i64::MAX)
 }

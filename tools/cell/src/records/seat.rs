@@ -30,7 +30,7 @@ impl Records {
     }
 
     /// Whether a controller is running on these records.
-    pub fn has_controller(&self) -> Result<bool, Error> {
+    pub(super) fn has_controller(&self) -> Result<bool, Error> {
         match File::open(self.folder.join(FILE)).map(|lock| lock.try_lock_shared()) {
             Ok(Ok(())) => Ok(false),
             Ok(Err(TryLockError::WouldBlock)) => Ok(true),

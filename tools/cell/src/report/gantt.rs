@@ -3,7 +3,8 @@
 use std::fmt::{self, Write};
 use std::time::Duration;
 
-use super::page::escaped;
+use takt_ladder::internal::escaped;
+
 use super::sheet::clock;
 use super::{Bar, Doing, Report};
 

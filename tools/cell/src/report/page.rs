@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use super::sheet::{Sheet, Value, printable};
+use takt_ladder::internal::escaped;
+
+use super::sheet::{Sheet, Value};
 use super::{Report, Table, gantt};
 
 const STYLE: &str = include_str!("page.css");
@@ -65,9 +67,4 @@ fn table(sheet: &Sheet, out: &mut impl Write) -> fmt::Result {
         writeln!(out, "</tr>")?;
     }
     writeln!(out, "</tbody></table></div></details>")
-}
-
-pub(super) fn escaped(text: &str) -> String {
-    let text = printable(text).replace('&', "&amp;").replace('"', "&quot;");
-    text.replace('<', "&lt;").replace('>', "&gt;")
 }

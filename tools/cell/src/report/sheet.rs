@@ -4,6 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use jiff::ZonedDateTime;
+use takt_ladder::internal::blanked;
 use unicode_width::UnicodeWidthStr;
 
 /// One table of a report.
@@ -44,7 +45,7 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Blank => Ok(()),
-            Self::Text(text) => f.write_str(&printable(text)),
+            Self::Text(text) => f.write_str(&blanked(text)),
             Self::Count(number) => write!(f, "{number}"),
             Self::Decimal(number) => write!(f, "{number:.1}"),
             Self::Time(time) => f.write_str(&clock(*time)),
@@ -92,13 +93,6 @@ pub fn clock(time: Duration) -> String {
         0 => format!("{minutes}:{seconds}"),
         hours => format!("{hours}:{:02}:{seconds}", minutes % 60),
     }
-}
-
-/// No text may forge a line, steer the terminal or turn its neighbours round.
-pub(super) fn printable(text: &str) -> String {
-    let obeyed =
-        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    text.replace(obeyed, " ")
 }
 
 #[cfg(test)]
