@@ -42,6 +42,8 @@ impl Database {
         }
         // Not WAL: damage to that file loses the latest commits without a word.
         connection.execute_batch("PRAGMA journal_mode = TRUNCATE; PRAGMA synchronous = FULL")?;
+        // A commit needs only the last few pages. The default cache would grow for days.
+        connection.execute_batch("PRAGMA cache_size = 64")?;
         let (text, checksum): (String, u32) =
             connection.query_row("SELECT json, crc FROM summary", [], |row| row.try_into())?;
         if crc(0, &[&text]) != checksum {
