@@ -51,8 +51,7 @@ impl Polled {
         let rises = vec![0; device.inputs.len()];
         let latest = Inputs { values: values.collect(), rises, online: false, lost: false };
         let (inputs, scan_inputs) = triple_buffer(&latest);
-        let (scan_outputs, outputs) =
-            triple_buffer(&Outputs { values: device.safe_values(), number: 0 });
+        let (scan_outputs, outputs) = triple_buffer(&Outputs { values: device.safe_values() });
         let polled = Self {
             device: device.clone(),
             driver,
@@ -131,18 +130,16 @@ impl Polled {
         if self.is_online() { self.read_time } else { 0 }
     }
 
-    /// Sends the outputs of a new scan, if there has been one, and returns its number.
-    pub(super) fn write(&mut self) -> Option<u64> {
+    /// Sends the outputs of a new scan, and says whether there has been one.
+    pub(super) fn write(&mut self) -> bool {
         if !self.outputs.update() {
-            return None;
+            return false;
         }
         self.driven = true;
-        let Outputs { values, number } = self.outputs.output_buffer();
-        let number = *number;
-        if let Err(Failure::Failed(why)) = self.driver.write(values) {
+        if let Err(Failure::Failed(why)) = self.driver.write(&self.outputs.output_buffer().values) {
             self.lose(why);
         }
-        Some(number)
+        true
     }
 
     /// Sends the safe values in place of the scan's outputs.

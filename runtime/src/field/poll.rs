@@ -72,8 +72,8 @@ impl Poller {
         let rests = self.0.iter().map(|it| it.driver.longest_rest());
         let longest_rest = clock::nanoseconds(rests.fold(LONGEST_REST, Duration::min));
         let (mut last_read, mut promoted) = (clock::now(), false);
-        // When to read for the coming scan, unless that has been done.
-        let mut due = u64::MAX;
+        // When the next scan starts that has not been read for. Unknown until one has run.
+        let mut scan = None;
         // Who is next in the round of reads that is under way.
         let mut turn = None;
         while !signals.is_stopping() {
@@ -82,11 +82,12 @@ impl Poller {
             // Outputs go between any two reads, so a long round does not hold them back.
             if signals.is_stalled() {
                 self.0.iter_mut().for_each(Polled::hold_safe);
-            } else if let Some(number) = self.0.iter_mut().filter_map(Polled::write).max() {
-                let next_scan = signals.origin.load(Relaxed) + (number + 1) * period;
-                let round: u64 = self.0.iter().map(Polled::read_time).sum();
-                // A read that is overdue stays due, or a fast scan would put it off for ever.
-                due = due.min(next_scan.saturating_sub(2 * round + MARGIN));
+            } else {
+                for device in &mut self.0 {
+                    if device.write() && scan.is_none() {
+                        scan = Some(signals.origin.load(Relaxed) + period);
+                    }
+                }
             }
             if let Some(index) = turn {
                 Polled::read(&mut self.0[index]);
@@ -94,12 +95,14 @@ impl Poller {
                 turn = Some(index + 1).filter(|&next| next < self.0.len());
                 continue;
             }
-            let now = clock::now();
+            let (now, lead) =
+                (clock::now(), lead(self.0.iter().map(Polled::read_time).sum(), period));
+            let due = scan.map_or(u64::MAX, |scan| scan.saturating_sub(lead));
             match due.min(last_read + longest_rest).checked_sub(now) {
                 Some(rest @ 1..) => thread::park_timeout(Duration::from_nanos(rest)),
                 _ => {
                     (turn, last_read) = (Some(0), now);
-                    due = if due <= now { u64::MAX } else { due };
+                    scan = scan.map(|scan| first_after(now + lead, scan, period));
                 }
             }
         }
@@ -108,9 +111,43 @@ impl Poller {
     }
 }
 
+/// How long before a scan to begin reads that take `round` in all. Where it can, that leaves the
+/// first quarter of the period to the outputs of the scan before.
+fn lead(round: u64, period: u64) -> u64 {
+    (2 * round + MARGIN).min((period - period / 4).max(2 * round)).min(period)
+}
+
+/// The start of the first scan after `time`, from the one that starts at `scan` on.
+fn first_after(time: u64, scan: u64, period: u64) -> u64 {
+    time.checked_sub(scan).map_or(scan, |past| scan + (past / period + 1) * period)
+}
+
 impl Drop for Poller {
     /// Devices go safe as they are dropped, and those that answer must not wait for the silent.
     fn drop(&mut self) {
         self.0.sort_by_key(|device| !device.is_online());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{first_after, lead};
+
+    const MS: u64 = 1_000_000;
+
+    #[test]
+    fn reads_begin_in_time_for_their_scan_and_not_before_the_one_before() {
+        assert_eq!(lead(MS, 10 * MS), 3 * MS);
+        assert_eq!(lead(MS / 10, MS), 3 * MS / 4);
+        assert_eq!(lead(4 * MS, 10 * MS), 8 * MS);
+        assert_eq!(lead(30 * MS, 10 * MS), 10 * MS);
+    }
+
+    #[test]
+    fn an_early_read_leaves_its_scan_due_and_a_late_one_skips_those_that_it_missed() {
+        assert_eq!(
+            [99, 100, 109, 135].map(|time| first_after(time, 100, 10)),
+            [100, 110, 110, 140]
+        );
     }
 }

@@ -22,11 +22,10 @@ pub(crate) struct Inputs {
     pub(crate) lost: bool,
 }
 
-/// A device's outputs as raw bits, and the scan that gave them.
+/// A device's outputs as raw bits.
 #[derive(Clone)]
 pub(crate) struct Outputs {
     pub(crate) values: Vec<u64>,
-    pub(crate) number: u64,
 }
 
 /// Where a device's tags lie in one program's memory.
@@ -55,6 +54,9 @@ pub(crate) struct DeviceEnd {
     latches: Vec<(usize, Latch)>,
     inputs: Output<Inputs>,
     outputs: Input<Outputs>,
+    /// The outputs of the last scan, and whether there has been one.
+    given: Vec<u64>,
+    has_given: bool,
     thread: Thread,
 }
 
@@ -71,6 +73,8 @@ impl DeviceEnd {
             slots: Slots::new(device),
             inputs,
             outputs,
+            given: vec![0; device.outputs.len()],
+            has_given: false,
             thread,
         }
     }
@@ -93,14 +97,19 @@ impl DeviceEnd {
         self.slots.required && inputs.lost
     }
 
-    pub(super) fn publish(&mut self, memory: &Memory, number: u64) {
-        let outputs = self.outputs.input_buffer_mut();
-        outputs.number = number;
-        for (slot, value) in self.slots.outputs.iter().zip(&mut outputs.values) {
+    /// Wakes the device's thread only for a change, since a wake can take longer than the logic. The
+    /// thread finds unchanged outputs when it next reads.
+    pub(super) fn publish(&mut self, memory: &Memory) {
+        let mut changed = !std::mem::replace(&mut self.has_given, true);
+        let values = self.outputs.input_buffer_mut().values.iter_mut().zip(&mut self.given);
+        for (slot, (value, given)) in self.slots.outputs.iter().zip(values) {
             *value = slot.get(memory);
+            changed |= std::mem::replace(given, *value) != *value;
         }
         self.outputs.publish();
-        self.thread.unpark();
+        if changed {
+            self.thread.unpark();
+        }
     }
 }
 

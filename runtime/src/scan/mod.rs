@@ -248,7 +248,7 @@ impl Core {
     fn publish(&mut self, cut_short: bool, frame: Frame) {
         match &mut self.equipment {
             Equipment::Devices(ends) => {
-                ends.iter_mut().for_each(|end| end.publish(&self.memory, frame.number));
+                ends.iter_mut().for_each(|end| end.publish(&self.memory));
             }
             Equipment::Plant(plant) => plant.actuate(&self.memory),
         }
