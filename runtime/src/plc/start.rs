@@ -106,7 +106,8 @@ pub(super) fn start(project: &Project, options: &RunOptions) -> Result<Plc, Star
         threads.modbus =
             Some(server.map_err(|it| StartError::socket(Service::Modbus, address, &it))?);
     }
-    threads.http = http.map(|listener| http::start(listener, view.clone(), options.page)).transpose()?;
+    threads.http =
+        http.map(|listener| http::start(listener, view.clone(), options.page)).transpose()?;
     let port = Arc::new(Port::start(commands, options.hold_commands).map_err(StartError::System)?);
     threads.port = Some(view.port.get_or_init(|| port.clone()).clone());
 

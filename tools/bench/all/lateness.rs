@@ -13,8 +13,9 @@ use super::{alternate, join, modbus, rig};
 use crate::monitors::browser;
 use crate::{Result, output};
 
-/// In each round.
-const WAKES: u64 = 3000;
+/// In each round. Under load a shared machine stalls in bursts, which a short round hits or misses.
+const IDLE_WAKES: u64 = 3000;
+const LOADED_WAKES: u64 = 10_000;
 const SPIN: &str = "200us";
 const MODBUS_CLIENTS: usize = 4;
 /// The length of cyclictest's histogram, in microseconds.
@@ -38,11 +39,11 @@ pub(super) fn rows(takt: &Path, rounds: u32) -> Result<Vec<Row>> {
         let scan = |spin| scan_thread(takt, timed.path(), spin, loaded);
         let baseline = || {
             if !loaded {
-                return cyclictest();
+                return cyclictest(IDLE_WAKES);
             }
             // The same servers get the same load, from a PLC that does not outrank cyclictest.
             let (_plc, ports) = Takt::run(takt, bystander.path(), &[])?;
-            under_load(ports, cyclictest)
+            under_load(ports, || cyclictest(LOADED_WAKES))
         };
         let rounds = alternate(rounds, || Ok([scan(SPIN)?, scan("0s")?]), baseline)?;
         let mut row = |words, side: usize, rank: usize, target| {
@@ -62,7 +63,7 @@ fn scan_thread(takt: &Path, project: &Path, spin: &str, loaded: bool) -> Result<
     let bench = Takt::bench(takt, project, &["--realtime", "1m", "--spin", spin])?;
     let ports = bench.ready()?;
     let pause = || {
-        thread::sleep(Duration::from_millis(WAKES));
+        thread::sleep(Duration::from_millis(if loaded { LOADED_WAKES } else { IDLE_WAKES }));
         Ok(())
     };
     if loaded { under_load(ports, pause) } else { pause() }?;
@@ -70,11 +71,11 @@ fn scan_thread(takt: &Path, project: &Path, spin: &str, loaded: bool) -> Result<
     Ok(bench.figures(["late_p50_ns", "late_p99_ns"])?.map(|nanoseconds| nanoseconds / 1e9))
 }
 
-fn cyclictest() -> Result<Lateness> {
+fn cyclictest(wakes: u64) -> Result<Lateness> {
     let mut command = Command::new("cyclictest");
     command.args(["-m", "-p", "80", "-i", "1000", "-q", "-h", HISTOGRAM]);
-    let printed = output(command.arg("-l").arg(WAKES.to_string()))?;
-    ranks(&String::from_utf8_lossy(&printed), WAKES)
+    let printed = output(command.arg("-l").arg(wakes.to_string()))?;
+    ranks(&String::from_utf8_lossy(&printed), wakes)
 }
 
 /// Reads a histogram of microseconds. Those are rounded down, which favours the baseline.

@@ -38,9 +38,11 @@ pub(super) fn rows(takt: &Path, cell: &Path) -> Result<Vec<Row>> {
     let locked = resident(&plc)?;
     drop(plc);
 
-    // The first million fill the recorder.
+    // The first two million fill the recorder and the history of commands.
     let (plc, ports) = Takt::run(takt, cell, &["--sim", "--speed", "1000000"])?;
     let scans = work(&agent, ports, &job, SCANS)?;
+    let filling = resident(&plc)?;
+    let scans = work(&agent, ports, &job, scans + SCANS)?;
     let filled = resident(&plc)?;
     let scans = work(&agent, ports, &job, scans + SCANS)?;
     let last = resident(&plc)?;
@@ -51,9 +53,10 @@ pub(super) fn rows(takt: &Path, cell: &Path) -> Result<Vec<Row>> {
     let (size, none) = (Target::AtMost(64e6, 24e6), Target::AtMost(NONE, NONE));
     Ok(vec![
         row("Resident memory of the cell, locked, in real time", locked, size),
-        row("The same, not locked, after two million scans", last, size),
-        row("Growth over the second million, at work", last - filled, none),
-        row("Growth over a third million, with no commands", rested - last, none),
+        row("The same, not locked, after three million scans", last, size),
+        row("Growth over the second million, at work", filled - filling, none),
+        row("Growth over the third million, at work", last - filled, none),
+        row("Growth over a fourth million, with no commands", rested - last, none),
     ])
 }
 
