@@ -29,7 +29,7 @@ pub(crate) struct Arguments {
     /// How often each side of a row runs
     #[arg(long, default_value_t = 5, value_parser = value_parser!(u32).range(1..=1000))]
     rounds: u32,
-    /// The takt to measure [default: the one beside this program]
+    /// The takt to measure [default: the one of this build]
     #[arg(long, value_name = "FILE")]
     takt: Option<PathBuf>,
     /// The cell whose memory is measured. It needs a plant, and a demo.txt that can be repeated
@@ -51,9 +51,10 @@ enum Group {
 
 impl Arguments {
     fn takt(&self) -> Result<PathBuf> {
-        let path = self.takt.clone().unwrap_or(env::current_exe()?.with_file_name("takt"));
+        // Cargo puts this program in `examples`, beside takt.
+        let path = self.takt.clone().unwrap_or(env::current_exe()?.with_file_name("../takt"));
         fs::canonicalize(&path).map_err(|why| {
-            format!("{}: {why}; run `cargo build --release --workspace`", path.display()).into()
+            format!("{}: {why}; run `cargo build --release`", path.display()).into()
         })
     }
 
