@@ -38,7 +38,7 @@ pub(super) fn rows(takt: &Path, cell: &Path) -> Result<Vec<Row>> {
     let locked = resident(&plc)?;
     drop(plc);
 
-    // The first two million fill the recorder and the history of commands.
+    // The first million fill the recorder.
     let (plc, ports) = Takt::run(takt, cell, &["--sim", "--speed", "1000000"])?;
     let scans = work(&agent, ports, &job, SCANS)?;
     let filling = resident(&plc)?;

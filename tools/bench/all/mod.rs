@@ -53,9 +53,8 @@ impl Arguments {
     fn takt(&self) -> Result<PathBuf> {
         // Cargo puts this program in `examples`, beside takt.
         let path = self.takt.clone().unwrap_or(env::current_exe()?.with_file_name("../takt"));
-        fs::canonicalize(&path).map_err(|why| {
-            format!("{}: {why}; run `cargo build --release`", path.display()).into()
-        })
+        fs::canonicalize(&path)
+            .map_err(|why| format!("{}: {why}; run `cargo build --release`", path.display()).into())
     }
 
     fn measure(&self, group: Group) -> Result<Vec<Row>> {

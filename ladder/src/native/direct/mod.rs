@@ -84,7 +84,8 @@ fn add(steps: &[Step], graph: &mut Graph, selector: &mut Selector) -> Option<usi
     attempt(JOINED).or_else(|| attempt(1))
 }
 
-#[cfg(all(test, target_arch = "x86_64", unix))]
+#[cfg(test)]
+#[cfg(all(target_arch = "x86_64", unix))]
 mod tests {
     use super::*;
     use crate::{Options, Sources, compile};
