@@ -1,7 +1,6 @@
 //! The flight recorder: keeps the latest scans in a bounded memory, ready to be saved.
 //!
-//! Each program's [`Tap`] sends records through a ring of its own. They are kept in segments that
-//! start with a key frame, so the oldest can be dropped and the rest still replayed.
+//! Each program's [`Tap`] sends records through a ring of its own, and they are kept on one tape.
 
 pub(crate) mod bytes;
 pub(crate) mod file;
@@ -11,10 +10,10 @@ pub(crate) mod logic;
 mod noted;
 pub(crate) mod record;
 mod tap;
+mod tape;
 #[cfg(test)]
 mod tests;
 
-use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -23,11 +22,13 @@ use ringbuf::traits::{Consumer, Observer};
 
 use crate::Project;
 use crate::settings::Item;
-use bytes::Reader;
 pub(crate) use folder::{Folder, Occasion};
-pub(crate) use live::{Position, Stretch};
+pub(crate) use live::Stretch;
 pub(crate) use noted::NotedMemory;
+use record::FLAGS;
 pub(crate) use tap::Tap;
+pub(crate) use tape::Position;
+use tape::Tape;
 
 /// How many segments a full memory has. Dropping one loses that share of the history.
 const SEGMENTS: usize = 16;
@@ -59,15 +60,15 @@ impl Limits {
 
 /// What has been recorded. The scan never takes its lock.
 #[derive(Default)]
-pub(crate) struct Recorder(Mutex<Tape>);
+pub(crate) struct Recorder(Mutex<Deck>);
 
 #[derive(Default)]
-struct Tape {
+struct Deck {
     /// In the order in which their programs run.
     sources: Vec<Source>,
-    segments: VecDeque<Segment>,
-    /// How many segments have made room for newer ones.
-    dropped: u64,
+    tape: Tape,
+    /// The record that is on its way from a source to the tape.
+    record: Vec<u8>,
     faulted: bool,
     /// Whether a fault has been recorded that nobody has asked about.
     news: bool,
@@ -82,112 +83,83 @@ pub(crate) struct Subject {
 
 struct Source {
     ring: HeapCons<u8>,
+    /// How many of its bytes belong to the collection that is under way.
+    due: usize,
     project: Project,
     subject: Arc<Subject>,
 }
 
-struct Segment {
-    subject: Arc<Subject>,
-    records: Vec<u8>,
+impl Source {
+    /// Moves the next record that is due to `record`, and says whether there was one.
+    fn pop(&mut self, record: &mut Vec<u8>) -> bool {
+        let mut length = [0; FLAGS];
+        if self.due == 0 || self.ring.peek_slice(&mut length) < FLAGS {
+            return false;
+        }
+        record.resize(FLAGS + u32::from_le_bytes(length) as usize, 0);
+        self.due = self.due.saturating_sub(self.ring.pop_slice(record));
+        true
+    }
 }
 
 impl Recorder {
-    fn tape(&self) -> MutexGuard<'_, Tape> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    /// With all that the scan has sent by now.
+    fn deck(&self) -> MutexGuard<'_, Deck> {
+        let mut deck = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        deck.collect();
+        deck
     }
 
     /// The scan's end for `project`, which is to run after those of the taps made before.
     pub(crate) fn tap(&self, project: &Project) -> Tap {
         let limits = project.config().recorder;
         let (tap, ring) = Tap::new(project.program(), limits.bytes / SEGMENTS);
-        let subject =
-            Subject { name: project.name().into(), logic: logic::Logic::encode(project), limits };
-        self.tape().sources.push(Source {
-            ring,
-            project: project.clone(),
-            subject: Arc::new(subject),
-        });
+        let (name, logic) = (project.name().into(), logic::Logic::encode(project));
+        let subject = Arc::new(Subject { name, logic, limits });
+        let mut deck = self.deck();
+        deck.tape.claim(limits);
+        deck.sources.push(Source { ring, due: 0, project: project.clone(), subject });
         tap
     }
 
     /// Takes in what the scan has sent. Returns whether the PLC has faulted since the last call.
     pub(crate) fn collect(&self) -> bool {
-        let mut tape = self.tape();
-        tape.collect();
-        std::mem::take(&mut tape.news)
+        std::mem::take(&mut self.deck().news)
     }
 
     /// The file of everything up to the latest scan.
     pub(crate) fn recording(&self, reason: &str) -> Vec<u8> {
-        let mut tape = self.tape();
-        tape.collect();
+        let tape = &self.deck().tape;
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
         let label = file::Label {
             takt: env!("CARGO_PKG_VERSION").into(),
-            project: tape.segments.back().map(|it| it.subject.name.clone()).unwrap_or_default(),
+            project: tape.subject().map(|it| it.name.clone()).unwrap_or_default(),
             reason: reason.into(),
             saved: now.as_millis() as u64,
         };
-        let parts: Vec<_> = (tape.parts())
-            .map(|part| (&part[0].subject.logic[..], part.iter().map(|it| &*it.records).collect()))
-            .collect();
-        file::encode(&label, &parts)
+        file::encode(&label, &tape.parts())
     }
 
     fn limits(&self) -> Limits {
-        self.tape().limits()
+        self.deck().tape.subject().map(|it| it.limits).unwrap_or_default()
     }
 }
 
-impl Tape {
-    fn limits(&self) -> Limits {
-        self.segments.back().map(|it| it.subject.limits).unwrap_or_default()
-    }
-
-    /// The segments of each program.
-    fn parts(&mut self) -> impl Iterator<Item = &[Segment]> {
-        let segments = &*self.segments.make_contiguous();
-        segments.chunk_by(|first, second| Arc::ptr_eq(&first.subject, &second.subject))
-    }
-
-    fn size(&mut self) -> usize {
-        let records = |part: &[Segment]| part.iter().map(|it| it.records.len()).sum::<usize>();
-        self.parts().map(|part| part[0].subject.logic.len() + records(part)).sum()
-    }
-
+impl Deck {
     fn collect(&mut self) {
         self.sources.retain(|source| source.ring.write_is_held() || !source.ring.is_empty());
         // Newest first: once a later program has sent a scan, an earlier one has sent its last.
-        let newest_first = self.sources.iter_mut().rev().map(|source| {
-            let mut bytes = vec![0; source.ring.occupied_len()];
-            source.ring.pop_slice(&mut bytes);
-            (source.subject.clone(), bytes)
-        });
-        for (subject, bytes) in newest_first.collect::<Vec<_>>().iter().rev() {
-            let mut stream = Reader(bytes);
-            while let Some(record) = stream.block() {
-                self.append(subject, record);
+        self.sources.iter_mut().rev().for_each(|source| source.due = source.ring.occupied_len());
+        for source in &mut self.sources {
+            while source.pop(&mut self.record) {
+                self.tape.append(&source.subject, &self.record);
+                let flags = self.record.get(FLAGS).copied().unwrap_or_default();
+                let faulted = record::mode(flags) == Some("fault");
+                // A start that faults in its first scan leaves the mode as it was.
+                let ran = record::outcome(flags) != Some(record::Outcome::Skipped);
+                self.news |= faulted && (ran || !self.faulted);
+                self.faulted = faulted;
             }
         }
-        while self.segments.len() > 1 && self.size() > self.limits().bytes {
-            self.segments.pop_front();
-            self.dropped += 1;
-        }
-    }
-
-    fn append(&mut self, subject: &Arc<Subject>, record: &[u8]) {
-        let flags = record.first().copied().unwrap_or_default();
-        if flags & record::KEY != 0 {
-            self.segments.back_mut().into_iter().for_each(|it| it.records.shrink_to_fit());
-            self.segments.push_back(Segment { subject: subject.clone(), records: Vec::new() });
-        }
-        if let Some(segment) = self.segments.back_mut() {
-            bytes::put_block(&mut segment.records, record);
-        }
-        let faulted = record::mode(flags) == Some("fault");
-        // A start that faults in its first scan leaves the mode as it was.
-        let ran = record::outcome(flags) != Some(record::Outcome::Skipped);
-        self.news |= faulted && (ran || !self.faulted);
-        self.faulted = faulted;
     }
 }
