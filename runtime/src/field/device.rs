@@ -29,6 +29,8 @@ pub(super) struct Polled {
     device: Device,
     pub(super) driver: Box<dyn Driver>,
     latest: Inputs,
+    /// What the scan has been given.
+    given: Inputs,
     inputs: Input<Inputs>,
     outputs: Output<Outputs>,
     health: Health,
@@ -51,10 +53,11 @@ impl Polled {
         let rises = vec![0; device.inputs.len()];
         let latest = Inputs { values: values.collect(), rises, online: false, lost: false };
         let (inputs, scan_inputs) = triple_buffer(&latest);
-        let (scan_outputs, outputs) = triple_buffer(&Outputs { values: device.safe_values() });
+        let (scan_outputs, outputs) = triple_buffer(&device.safe_values());
         let polled = Self {
             device: device.clone(),
             driver,
+            given: latest.clone(),
             latest,
             inputs,
             outputs,
@@ -130,13 +133,14 @@ impl Polled {
         if self.is_online() { self.read_time } else { 0 }
     }
 
-    /// Sends the outputs of a new scan, and says whether there has been one.
-    pub(super) fn write(&mut self) -> bool {
-        if !self.outputs.update() {
+    /// Gives the driver the outputs if they have changed, or else if a scan has `renewed` them.
+    /// Says whether it did.
+    pub(super) fn write(&mut self, renewed: bool) -> bool {
+        if !(self.outputs.update() || renewed && self.driven) {
             return false;
         }
         self.driven = true;
-        if let Err(Failure::Failed(why)) = self.driver.write(&self.outputs.output_buffer().values) {
+        if let Err(Failure::Failed(why)) = self.driver.write(self.outputs.output_buffer()) {
             self.lose(why);
         }
         true
@@ -196,7 +200,12 @@ impl Polled {
         if let Ok(mut shown) = self.shown.try_lock() {
             shown.clone_from(&self.health);
         }
-        self.inputs.write(self.latest.clone());
+        // Fetching them from this core costs the scan a good part of what small logic takes.
+        if self.given != self.latest {
+            self.given.copy_from(&self.latest);
+            self.inputs.input_buffer_mut().copy_from(&self.latest);
+            self.inputs.publish();
+        }
         news
     }
 }

@@ -2,7 +2,7 @@
 //! outputs straight after.
 
 use std::convert::Infallible;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::sync::{Arc, Mutex, mpsc};
 use std::thread;
 use std::time::Duration;
@@ -71,7 +71,7 @@ impl Poller {
     fn follow(&mut self, period: u64, signals: &Signals, mut successors: Successors) {
         let rests = self.0.iter().map(|it| it.driver.longest_rest());
         let longest_rest = clock::nanoseconds(rests.fold(LONGEST_REST, Duration::min));
-        let (mut last_read, mut promoted) = (clock::now(), false);
+        let (mut last_read, mut promoted, mut scans) = (clock::now(), false, 0);
         // When the next scan starts that has not been read for. Unknown until one has run.
         let mut scan = None;
         // Who is next in the round of reads that is under way.
@@ -83,8 +83,9 @@ impl Poller {
             if signals.is_stalled() {
                 self.0.iter_mut().for_each(Polled::hold_safe);
             } else {
+                let renewed = std::mem::replace(&mut scans, signals.scans.load(Acquire)) != scans;
                 for device in &mut self.0 {
-                    if device.write() && scan.is_none() {
+                    if device.write(renewed) && scan.is_none() {
                         scan = Some(signals.origin.load(Relaxed) + period);
                     }
                 }

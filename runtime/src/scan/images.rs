@@ -12,7 +12,7 @@ use crate::project::{Device, Project};
 use crate::recorder::NotedMemory;
 
 /// A device's inputs as raw bits, in the order of `plc.toml`, with any fallbacks in place.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Inputs {
     pub(crate) values: Vec<u64>,
     /// How often each latched input has become true.
@@ -22,11 +22,17 @@ pub(crate) struct Inputs {
     pub(crate) lost: bool,
 }
 
-/// A device's outputs as raw bits.
-#[derive(Clone)]
-pub(crate) struct Outputs {
-    pub(crate) values: Vec<u64>,
+impl Inputs {
+    /// Becomes a copy of the same device's `other`, without allocating.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.values.clone_from(&other.values);
+        self.rises.clone_from(&other.rises);
+        (self.online, self.lost) = (other.online, other.lost);
+    }
 }
+
+/// A device's outputs as raw bits.
+pub(crate) type Outputs = Vec<u64>;
 
 /// Where a device's tags lie in one program's memory.
 pub(crate) struct Slots {
@@ -97,17 +103,16 @@ impl DeviceEnd {
         self.slots.required && inputs.lost
     }
 
-    /// Wakes the device's thread only for a change, since a wake can take longer than the logic. The
-    /// thread finds unchanged outputs when it next reads.
+    /// Tells the device's thread only of a change, since a wake can take longer than the logic.
     pub(super) fn publish(&mut self, memory: &Memory) {
         let mut changed = !std::mem::replace(&mut self.has_given, true);
-        let values = self.outputs.input_buffer_mut().values.iter_mut().zip(&mut self.given);
-        for (slot, (value, given)) in self.slots.outputs.iter().zip(values) {
-            *value = slot.get(memory);
-            changed |= std::mem::replace(given, *value) != *value;
+        for (slot, given) in self.slots.outputs.iter().zip(&mut self.given) {
+            let value = slot.get(memory);
+            changed |= std::mem::replace(given, value) != value;
         }
-        self.outputs.publish();
         if changed {
+            self.outputs.input_buffer_mut().copy_from_slice(&self.given);
+            self.outputs.publish();
             self.thread.unpark();
         }
     }
