@@ -4,6 +4,7 @@
 //! instance. A method that returns `None` has reported why.
 
 mod access;
+mod arguments;
 mod calls;
 mod conversions;
 mod convert;
