@@ -13,6 +13,7 @@ use crate::tag::Tag;
 use crate::types::Type;
 
 pub use crate::coils::{Coil, coils};
+pub use crate::columns::columns;
 pub use crate::ir::{
     Address, Binary, Expr, Index, Label, Locals, Math, Node, Register, Routine, Scalar, SiteId,
     Statement, Temporary, TextStatement, Unary,

@@ -17,6 +17,7 @@
 mod check;
 mod codes;
 mod coils;
+mod columns;
 mod diagnostic;
 mod draw;
 mod executor;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use jiff::Timestamp;
+use takt_ladder::internal::columns;
 use takt_runtime::internal::Role;
 use takt_runtime::internal::access::TokenFile;
 
@@ -99,10 +100,10 @@ fn list(file: &TokenFile) -> Result {
     if tokens.is_empty() {
         note("every token has been revoked, so no client is let in");
     }
-    let width = tokens.iter().map(|it| it.name.chars().count()).max().unwrap_or_default();
-    tokens.iter().try_for_each(|token| {
+    let rows = tokens.iter().map(|token| {
         let created = token.created.try_into().ok().and_then(|it| Timestamp::from_second(it).ok());
         let created = created.map(|it| it.to_string()).unwrap_or_default();
-        print(format_args!("{:width$}  {:8}  {created}", token.name, token.role.name()))
-    })
+        [token.name.clone(), format!("{:8}", token.role.name()), created]
+    });
+    columns(&rows.collect::<Vec<_>>(), |_| false).iter().try_for_each(print)
 }

@@ -1,6 +1,7 @@
 //! `takt unit`: shows the units' states, or holds, resumes, aborts or resets them.
 
 use serde_json::json;
+use takt_ladder::internal::columns;
 
 use crate::client::Client;
 use crate::failure::{Result, print};
@@ -46,13 +47,12 @@ pub(crate) fn main(args: &Args) -> Result {
         units.filter_map(|it| it["name"].as_str().zip(it["state"].as_str())).collect();
     let wanted = args.unit.as_ref().map(|name| name.trim().to_lowercase());
     let shown = units.iter().filter(|it| wanted.as_ref().is_none_or(|name| name == it.0));
-    let shown: Vec<_> = shown.collect();
+    let shown: Vec<_> = shown.map(|&(name, state)| [name, state].map(String::from)).collect();
     if let Some(name) = args.unit.as_ref().filter(|_| shown.is_empty()) {
         let known = units.iter().map(|it| it.0).collect::<Vec<_>>().join(", ");
         return Err(format!("no unit is named `{}`; expected {known}", name.escape_debug()).into());
     }
-    let width = shown.iter().map(|it| it.0.chars().count()).max().unwrap_or(0);
-    shown.iter().try_for_each(|(name, state)| print(format!("{name:width$}  {state}")))
+    columns(&shown, |_| false).iter().try_for_each(print)
 }
 
 /// `name` as one segment of a path.

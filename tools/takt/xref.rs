@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use takt_lsp::{CrossReference, Entry};
+use takt_ladder::internal::columns;
+use takt_lsp::{CrossReference, Entry, Row};
 use takt_runtime::Project;
 
 use crate::failure::{Result, print};
@@ -39,9 +40,7 @@ pub(crate) fn main(args: &Args) -> Result {
 }
 
 fn table(entry: &Entry) -> String {
-    let width = entry.rows.iter().map(|row| row.position.chars().count()).max().unwrap_or(0);
-    let rows = entry.rows.iter().map(|row| {
-        format!("\n  {:9}  {:width$}  {}", row.role, row.position, row.detail).trim_end().to_owned()
-    });
-    entry.title.clone() + &rows.collect::<String>()
+    let cells = |row: &Row| [format!("  {:9}", row.role), row.position.clone(), row.detail.clone()];
+    let lines = columns(&entry.rows.iter().map(cells).collect::<Vec<_>>(), |_| false);
+    [vec![entry.title.clone()], lines].concat().join("\n")
 }

@@ -1,18 +1,16 @@
 //! Puts a look at a device, and the changes between two looks, into words.
 
+use takt_ladder::internal::columns;
 use takt_runtime::{DeviceReport, PointReport};
 
 /// The device's state, and a line for each point.
 pub(super) fn device(report: &DeviceReport) -> String {
-    let widest = |text: fn(&PointReport) -> &str| {
-        report.points.iter().map(|point| text(point).chars().count()).max().unwrap_or(0)
+    let cells = |point: &PointReport| {
+        let way = if point.output { "  out" } else { "  in " };
+        [way.into(), point.tag.clone(), point.place.clone(), value(point)]
     };
-    let (tags, places) = (widest(|it| &it.tag), widest(|it| &it.place));
     let mut lines = vec![format!("{} ({}): {}", report.name, report.route, state(report))];
-    for point @ PointReport { tag, place, output, .. } in &report.points {
-        let way = if *output { "out" } else { "in" };
-        lines.push(format!("  {way:3}  {tag:tags$}  {place:places$}  {}", value(point)));
-    }
+    lines.extend(columns(&report.points.iter().map(cells).collect::<Vec<_>>(), |_| false));
     lines.extend(report.notes.iter().map(|note| format!("  {note}")));
     lines.join("\n")
 }

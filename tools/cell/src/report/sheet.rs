@@ -4,8 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use jiff::ZonedDateTime;
-use takt_ladder::internal::blanked;
-use unicode_width::UnicodeWidthStr;
+use takt_ladder::internal::{blanked, columns};
 
 /// One table of a report.
 #[derive(Debug)]
@@ -68,19 +67,7 @@ impl fmt::Display for Sheet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines = vec![self.columns.iter().map(ToString::to_string).collect::<Vec<_>>()];
         lines.extend(self.rows.iter().map(|row| row.iter().map(Value::to_string).collect()));
-        let widest =
-            |at| lines.iter().filter_map(|it| it.get(at)).map(|it: &String| it.width()).max();
-        let layout: Vec<_> = (0..self.columns.len())
-            .map(|at| (widest(at).unwrap_or(0), self.is_numeric(at)))
-            .collect();
-        for line in &lines {
-            let fields = line.iter().zip(&layout).map(|(text, &(width, on_the_right))| {
-                let padding = " ".repeat(width - text.width());
-                if on_the_right { padding + text } else { format!("{text}{padding}") }
-            });
-            writeln!(f, "{}", fields.collect::<Vec<_>>().join("  ").trim_end())?;
-        }
-        Ok(())
+        columns(&lines, |at| self.is_numeric(at)).iter().try_for_each(|line| writeln!(f, "{line}"))
     }
 }
 
