@@ -19,6 +19,17 @@ fn every_link_leads_to_a_file_and_a_heading() {
     assert!(broken.is_empty(), "{broken:#?}");
 }
 
+/// `takt new --from` copies a cell's folder, and nothing beside it.
+#[test]
+fn no_link_leads_out_of_an_example_cell() {
+    let pages: Vec<_> =
+        Page::all().into_iter().filter(|it| it.name.starts_with("configs")).collect();
+    assert!(!pages.is_empty());
+    for page in pages {
+        assert!(page.links.iter().all(|link| !link.starts_with("..")), "{}", page.name);
+    }
+}
+
 #[test]
 fn the_readme_links_to_every_page() {
     let mut unlisted: Vec<_> = Page::all().into_iter().map(|page| page.name).collect();
