@@ -9,7 +9,7 @@ use clap::value_parser;
 use takt_prove::{Properties, Prover};
 use takt_runtime::Project;
 
-use crate::Result;
+use crate::{Result, spread};
 
 /// How long one property may take before the run counts as failed.
 const PATIENCE: Duration = Duration::from_secs(300);
@@ -34,8 +34,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         properties = prove(&arguments.project)?;
         times.push(start.elapsed().as_secs_f64());
     }
-    times.sort_by(f64::total_cmp);
-    let [least, median, greatest] = [0, times.len() / 2, times.len() - 1].map(|rank| times[rank]);
+    let [least, median, greatest] = spread(times.into_iter());
     let ratio = median / f64::from(arguments.target);
     let cores = thread::available_parallelism()?;
     Ok(writeln!(

@@ -12,7 +12,7 @@ use clap::value_parser;
 use takt_runtime::internal::last_scan_duration;
 use takt_runtime::{Listen, Plc, Project, RunOptions};
 
-use crate::Result;
+use crate::{Result, spread};
 
 /// The time from a start, or from opening the monitors, to the first scan that counts.
 const SETTLE: Duration = Duration::from_secs(1);
@@ -35,32 +35,27 @@ pub(crate) struct Arguments {
     scans: u32,
 }
 
-/// The median scan without monitors and with them, and the monitors' requests a second.
+/// The median scan in seconds without monitors and with them, and the monitors' requests a second.
 struct Round {
-    alone: Duration,
-    watched: Duration,
+    alone: f64,
+    watched: f64,
     rate: f64,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let project = load(arguments)?;
     let rounds = (0..arguments.rounds).map(|_| round(&project, arguments));
-    let mut rounds = rounds.collect::<Result<Vec<_>>>()?;
-    let ratio = |round: &Round| round.watched.div_duration_f64(round.alone);
-    rounds.sort_by(|first, second| ratio(first).total_cmp(&ratio(second)));
-    let [least, median, greatest] = [0, rounds.len() / 2, rounds.len() - 1].map(|at| &rounds[at]);
+    let rounds = rounds.collect::<Result<Vec<_>>>()?;
+    let [least, median, greatest] = spread(rounds.iter().map(|it| it.watched / it.alone));
+    let [_, rate, _] = spread(rounds.iter().map(|it| it.rate));
+    let [_, alone, _] = spread(rounds.iter().map(|it| it.alone * 1e6));
     Ok(writeln!(
         io::stdout(),
         "| Rungs | Monitors | Requests a second | Scan alone | Watched / alone | Least | Greatest |\n\
          |---:|---:|---:|---:|---:|---:|---:|\n\
-         | {} | {} | {:.0} | {:.1?} | {:.2} | {:.2} | {:.2} |",
+         | {} | {} | {rate:.0} | {alone:.1} µs | {median:.2} | {least:.2} | {greatest:.2} |",
         project.program().rungs(),
         arguments.monitors,
-        median.rate,
-        median.alone,
-        ratio(median),
-        ratio(least),
-        ratio(greatest),
     )?)
 }
 
@@ -101,15 +96,14 @@ fn round(project: &Project, arguments: &Arguments) -> Result<Round> {
 }
 
 /// Reads the PLC's own measurement, about once a scan.
-fn median_scan(plc: &Plc, period: Duration, scans: u32) -> Duration {
+fn median_scan(plc: &Plc, period: Duration, scans: u32) -> f64 {
     thread::sleep(SETTLE);
     let sample = |_| {
         thread::sleep(period);
-        last_scan_duration(plc)
+        last_scan_duration(plc).as_secs_f64()
     };
-    let mut times: Vec<_> = (0..scans).map(sample).collect();
-    times.sort();
-    times[times.len() / 2]
+    let [_, median, _] = spread((0..scans).map(sample));
+    median
 }
 
 #[cfg(test)]
@@ -121,6 +115,6 @@ mod tests {
         let project = Some(concat!(env!("CARGO_MANIFEST_DIR"), "/../../configs/cartrac").into());
         let arguments = Arguments { project, rungs: 1, monitors: 5, rounds: 1, scans: 3 };
         let round = round(&load(&arguments).unwrap(), &arguments).unwrap();
-        assert!(round.rate > 0.0 && round.watched > Duration::ZERO);
+        assert!(round.rate > 0.0 && round.watched > 0.0);
     }
 }
