@@ -13,6 +13,12 @@ use crate::{codes, mimic};
 
 const SETTINGS: &str = "plc.toml";
 const COMMANDS: &str = "commands.toml";
+/// The files that a project may lack, so that a slip in a name would go unnoticed.
+const OTHERS: [(&str, &str); 3] = [
+    (COMMANDS, "commands go"),
+    ("properties.toml", "properties go"),
+    ("cell.toml", "a cell's model goes"),
+];
 
 /// The files of one project, without those of its plant.
 #[derive(Default)]
@@ -49,12 +55,7 @@ impl Files {
                 let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
                 reader.folder(folder.unwrap_or(Path::new(".")), prefix)
             }
-            _ if is_logic(path) => Some(Self {
-                name: printable_path(path.file_stem().unwrap_or_default()),
-                logic: vec![reader.file(path, printable_path(path))?],
-                whole: true,
-                ..Self::default()
-            }),
+            _ if is_logic(path) => reader.alone(path),
             _ => reader.fail(not_a_project(format!("`{}` is not a project", printable_path(path)))),
         }
     }
@@ -70,6 +71,24 @@ impl Reader<'_> {
     fn fail<T>(&mut self, problem: Diagnostic) -> Option<T> {
         self.diagnostics.push(problem);
         None
+    }
+
+    fn not_read(&mut self, name: &str, help: String) {
+        let problem = Diagnostic::unplaced(codes::IGNORED_FILE, format!("`{name}` is not read"));
+        self.diagnostics.push(problem.help(help));
+    }
+
+    /// One file of logic, with the default settings.
+    fn alone(&mut self, path: &Path) -> Option<Files> {
+        let logic = vec![self.file(path, printable_path(path))?];
+        let settings = path.with_file_name(SETTINGS);
+        if settings.exists() {
+            let help =
+                "a file by itself has no devices and no commands; for those, name its folder";
+            self.not_read(&printable_path(settings), help.into());
+        }
+        let name = printable_path(path.file_stem().unwrap_or_default());
+        Some(Files { name, logic, whole: true, ..Files::default() })
     }
 
     fn folder(&mut self, folder: &Path, prefix: &str) -> Option<Files> {
@@ -88,6 +107,8 @@ impl Reader<'_> {
         let like = |name: &str| {
             let saved_by_notepad = texts.iter().find(|text| **text == format!("{name}.txt"));
             let toml = texts.iter().filter(|text| text.to_lowercase().ends_with(".toml"));
+            let toml =
+                toml.filter(|text| *text != SETTINGS && OTHERS.iter().all(|it| it.0 != *text));
             saved_by_notepad.map(String::as_str).or(nearest(name, toml.map(String::as_str)))
         };
         if !has(SETTINGS) {
@@ -97,20 +118,18 @@ impl Reader<'_> {
                 None => problem,
             });
         }
-        if let Some(other) = like(COMMANDS).filter(|_| !has(COMMANDS)) {
-            let problem =
-                Diagnostic::unplaced(codes::IGNORED_FILE, format!("`{prefix}{other}` is not read"));
-            self.diagnostics.push(problem.help(format!("commands go in `{COMMANDS}`")));
+        for (name, what) in OTHERS {
+            if let Some(other) = like(name).filter(|_| !has(name)) {
+                self.not_read(&format!("{prefix}{other}"), format!("{what} in `{name}`"));
+            }
         }
         let picture = texts.iter().find(|it| {
             let name = it.to_lowercase();
             matches!(name.strip_prefix(mimic::FILE), Some("" | ".svg" | ".txt" | "z"))
         });
         if let Some(other) = picture.filter(|_| !has(mimic::FILE)) {
-            let problem =
-                Diagnostic::unplaced(codes::IGNORED_FILE, format!("`{prefix}{other}` is not read"));
-            self.diagnostics
-                .push(problem.help(format!("a mimic is plain SVG in `{}`", mimic::FILE)));
+            let help = format!("a mimic is plain SVG in `{}`", mimic::FILE);
+            self.not_read(&format!("{prefix}{other}"), help);
         }
 
         let mut read = |name: &OsStr| {

@@ -23,6 +23,8 @@ pub use table::Table;
 struct Document<'a> {
     file: FileId,
     text: &'a str,
+    /// The keys of its top table.
+    keys: &'a [&'a str],
     problems: RefCell<Vec<Diagnostic>>,
 }
 
@@ -45,7 +47,7 @@ pub fn read<T>(
     diagnostics: &mut Vec<Diagnostic>,
     reader: impl FnOnce(Table<'_>) -> T,
 ) -> Option<T> {
-    let document = Document { file, text: sources.text(file), problems: RefCell::default() };
+    let document = Document { file, text: sources.text(file), keys, problems: RefCell::default() };
     let (root, errors) = DeTable::parse_recoverable(document.text);
     if !errors.is_empty() {
         diagnostics.extend(syntax_errors(&document, &errors));

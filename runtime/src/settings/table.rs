@@ -27,7 +27,17 @@ impl<'a> Table<'a> {
             let problem = Diagnostic::new(codes::UNKNOWN_KEY, document.span(key.span()), message);
             document.report(match nearest(name, keys.iter().copied()) {
                 Some(_) => problem.suggest(name, keys.iter().copied()),
-                None => problem.help(format!("the keys here are `{}`", keys.join("`, `"))),
+                None => {
+                    let is_top = document.keys.contains(&name.as_ref());
+                    let top = is_top.then(|| {
+                        format!("; `{name}` goes at the top of the file, before any table")
+                    });
+                    problem.help(format!(
+                        "the keys here are `{}`{}",
+                        keys.join("`, `"),
+                        top.unwrap_or_default()
+                    ))
+                }
             });
         }
         Self { document, entries, span }

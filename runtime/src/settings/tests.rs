@@ -27,6 +27,15 @@ fn values_are_read_in_every_spelling() {
 }
 
 #[test]
+fn a_top_key_that_has_slipped_under_a_table_is_sent_back() {
+    let found = problems("[unit]\nname = 'x'", |top| _ = top.get("unit").unwrap().table(&["size"]));
+    assert!(
+        found[0].ends_with("`name` goes at the top of the file, before any table"),
+        "{found:?}"
+    );
+}
+
+#[test]
 fn one_run_reports_every_mistake_in_file_order() {
     let found = problems("unit = 256\nperiod = 10\nnmae = 'x'\ncolour = 1", |top| {
         assert_eq!(top.get("period").unwrap().duration(), None);

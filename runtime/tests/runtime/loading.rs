@@ -134,4 +134,13 @@ fn missing_misnamed_and_binary_files_are_named() {
     let misnamed =
         load(&[("plc.toml", ""), ("a.ld", LOGIC), ("._a.ld", "\0"), ("Command.toml", "")]);
     assert_problems(&misnamed, &["W0301 <> `Command.toml` is not read"]);
+    for name in ["Properties.toml", "property.toml", "properties.toml.txt", "cells.toml"] {
+        let misnamed = load(&[("plc.toml", ""), ("a.ld", LOGIC), (name, "")]);
+        assert_problems(&misnamed, &[&format!("W0301 <> `{name}` is not read")]);
+    }
+    for (name, text) in [("a.ld", LOGIC), ("plc.toml", "")] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let alone = Project::load(folder.path().join("a.ld")).diagnostics;
+    assert!(alone[0].summary().contains("plc.toml` is not read"), "{alone:?}");
 }
