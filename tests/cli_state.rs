@@ -127,6 +127,8 @@ fn tag_that_a_reload_removes_is_reported_and_one_that_it_adds_is_saved() {
     let cell = cell();
     let mut plc = run(&cell);
     cell.write("cell/main.st", LOGIC.replace("Setpoint", "Target"));
+    let trial = takt(&["reload", "--dry-run", "--http", &plc.address("http").to_string()]);
+    assert!(trial.stderr.contains("Setpoint is no longer a RETAIN tag"), "{}", trial.stderr);
     client(&plc, &["reload"]);
     plc.wait_for("Setpoint is no longer a RETAIN tag. The old values are kept in `kept/retain-");
     client(&plc, &["set", "Target=5"]);
@@ -212,6 +214,10 @@ fn project_has_a_lasting_folder_of_its_own_without_the_flag() {
     assert_eq!(ask(&other, "M"), "M1");
     assert!(other.log().contains("if it has been moved"));
     assert!(home(&["log", &cell.path("cell")]).finish().success().contains("-> M2"));
+
+    std::fs::rename(cell.path("cell"), cell.path("renamed")).unwrap();
+    let mut renamed = home(&[&["run", &cell.path("renamed")][..], &PORTS].concat());
+    assert!(renamed.wait_for("if it has been moved or renamed").contains("/takt/cell-"));
 }
 
 /// Written by the first release. Every later one must open it.

@@ -2,6 +2,7 @@
 
 use std::env;
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 use takt_runtime::{Project, RunOptions};
@@ -49,7 +50,7 @@ pub(crate) fn lasting(options: &mut RunOptions, path: &Path, project: &Project) 
     let needed = !project.program().retained().is_empty() || path.join("commands.toml").exists();
     match usable {
         Ok(folder) => {
-            warn_of_a_move(&folder);
+            warn_of_a_move(&folder, path);
             options.state = Some(folder);
         }
         Err(why) if needed => {
@@ -60,16 +61,25 @@ pub(crate) fn lasting(options: &mut RunOptions, path: &Path, project: &Project) 
     Ok(())
 }
 
-/// A project that has been moved would otherwise start from its initial values unnoticed.
-fn warn_of_a_move(folder: &Path) {
+/// A project that has been moved or renamed would otherwise start from its initial values
+/// unnoticed. Beside each folder is a link to its project, which a rename leaves dangling.
+fn warn_of_a_move(folder: &Path, project: &Path) {
+    let link = |folder: &Path| folder.with_added_extension("project");
     let stem = |path: &Path| Some(path.to_str()?.rsplit_once('-')?.0.to_owned());
+    let is_orphan = |other: &Path| link(other).is_symlink() && !link(other).exists();
     let others = folder.parent().filter(|_| !folder.exists()).and_then(|it| it.read_dir().ok());
-    let mut others = others.into_iter().flatten().flatten().map(|entry| entry.path());
-    if let Some(other) = others.find(|other| stem(other) == stem(folder)) {
+    let others = others.into_iter().flatten().flatten().map(|entry| entry.path());
+    let others = others.filter(|other| other.is_dir() && !other.is_symlink());
+    let likely = others.filter(|other| stem(other) == stem(folder) || is_orphan(other));
+    let used = |other: &PathBuf| other.metadata().and_then(|it| it.modified()).ok();
+    if let Some(other) = likely.max_by_key(|it| (is_orphan(it), stem(it) == stem(folder), used(it)))
+    {
         note(format_args!(
-            "warning: this project has no state yet; if it has been moved, its old state may be \
-             `{}`, which --state would take up",
+            "warning: this project has no state yet; if it has been moved or renamed, its old state \
+             may be `{}`, which --state would take up",
             other.display()
         ));
     }
+    // Without the link, only that warning is lost.
+    let _ = project.canonicalize().and_then(|place| symlink(place, link(folder)));
 }
