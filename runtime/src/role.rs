@@ -18,6 +18,14 @@ impl Role {
     /// From the lowest to the highest.
     pub const ALL: [Self; 3] = [Self::Viewer, Self::Operator, Self::Engineer];
 
+    /// How the refusal of a request that needs a higher role begins.
+    pub const TOO_LOW: &str = "this needs the role";
+
+    /// That refusal.
+    pub(crate) fn short_of(self, needed: Self) -> String {
+        format!("{} {}, and the token's role is {}", Self::TOO_LOW, needed.name(), self.name())
+    }
+
     /// As the command line and the API spell it.
     pub fn name(self) -> &'static str {
         match self {

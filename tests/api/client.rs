@@ -42,13 +42,14 @@ impl Api {
     /// Sends a request, and gives whatever comes back.
     pub fn ask(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &str) -> Answer {
         let config = ureq::Agent::config_builder().http_status_as_error(false).proxy(None);
+        let config = config.allow_non_standard_methods(true);
         let agent = config.timeout_global(Some(PATIENCE)).build().new_agent();
         let uri = format!("http://{}{path}", self.plc.address("http"));
         let request = Request::builder().method(method).uri(uri);
         let request = headers.iter().fold(request, |it, (name, value)| it.header(*name, *value));
-        let response = match method {
-            "POST" => agent.run(request.body(body).unwrap()),
-            _ => agent.run(request.body(()).unwrap()),
+        let response = match method == "POST" || !body.is_empty() {
+            true => agent.run(request.body(body).unwrap()),
+            false => agent.run(request.body(()).unwrap()),
         };
         let (head, mut body) = response.unwrap().into_parts();
         let text = String::from_utf8_lossy(&body.read_to_vec().unwrap()).into();

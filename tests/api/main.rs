@@ -4,10 +4,10 @@
 #[path = "../common/mod.rs"]
 pub mod common;
 #[path = "../common/drive.rs"]
-#[allow(dead_code)]
-mod drive;
+pub mod drive;
 
 mod access;
+mod arguments;
 mod changes;
 pub mod client;
 mod commands;

@@ -61,7 +61,7 @@ fn a_name_stays_inside_its_label() {
 fn the_histograms_count_every_scan() {
     let api = Api::of(PRESS);
     let scans = || api.get("/api/status")["scans"].as_u64().unwrap();
-    let (before, health, after) = (scans(), api.get("/api/health"), scans());
+    let (before, health, after) = (scans(), api.get("/api/scan-health"), scans());
     for name in ["lateness", "duration"] {
         let buckets = health[name]["buckets"].as_array().unwrap().iter();
         let count: u64 = buckets.map(|it| it["count"].as_u64().unwrap()).sum();

@@ -171,7 +171,7 @@ def test_a_histogram_keeps_the_one_late_scan_in_sight(belt, watch):
     buckets = [{"le_ns": bound, "count": count} for bound, count in counts.items()]
     data = {"buckets": buckets, "count": 10**9 + 1, "sum_ns": 5 * 10**12}
     health = {"lateness": data, "duration": data}
-    page.route("**/api/health", lambda route: route.fulfill(json=health))
+    page.route("**/api/scan-health", lambda route: route.fulfill(json=health))
     late = page.get_by_title("1 scan: > 10 ms").first.locator(".bar.late")
     expect(late).to_be_visible()
     expect(page.get_by_role("main")).to_contain_text("Mean5 µsMedian≤ 10 µs")

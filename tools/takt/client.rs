@@ -13,6 +13,7 @@ use ureq::http::{Method, Request, StatusCode};
 use ureq::tls::{Certificate, TlsConfig};
 
 use crate::failure::Result;
+use crate::stray;
 
 /// How long a PLC that is just starting has to open its port.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(3);
@@ -31,10 +32,10 @@ pub(crate) struct Client {
     #[command(flatten)]
     keys: Keys,
     // Accepted so that a script can give `run` and its clients the same flags.
-    #[arg(long = "commands", hide = true)]
-    _commands: Option<Listen>,
-    #[arg(long = "modbus", hide = true)]
-    _modbus: Option<Listen>,
+    #[arg(long, hide = true)]
+    commands: Option<Listen>,
+    #[arg(long, hide = true)]
+    modbus: Option<Listen>,
     #[arg(long, hide = true)]
     pub(crate) state: Option<PathBuf>,
 }
@@ -86,6 +87,9 @@ impl Client {
         body: String,
         read: impl FnOnce(Vec<u8>) -> Option<T>,
     ) -> Result<T> {
+        if self.http.is_none() {
+            stray::check("http", [("commands", self.commands), ("modbus", self.modbus)])?;
+        }
         let address = self.http.clone().or(Addresses::default().http.map(Endpoint::from));
         let address = address.ok_or_else(|| "give the PLC's address with --http".to_owned())?;
         let doubt = if method == Method::GET { "" } else { "; it may or may not have acted" };

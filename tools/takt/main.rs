@@ -37,6 +37,7 @@ mod spreadsheet;
 mod state;
 mod status;
 mod step;
+mod stray;
 mod systemd;
 mod tags;
 mod test;

@@ -8,6 +8,6 @@ use crate::status::{mode, warn_of_forces};
 
 pub(crate) fn change(plc: &Client, path: &str) -> Result {
     let outcome = plc.post(path, &json!({}))?;
-    warn_of_forces(outcome["forces"].as_u64().unwrap_or_default() as usize);
+    warn_of_forces(outcome["force_count"].as_u64().unwrap_or_default() as usize);
     print(mode(&outcome))
 }

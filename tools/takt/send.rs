@@ -10,6 +10,7 @@ use takt_runtime::{Addresses, Listen};
 
 use crate::client::{Keys, PATIENCE, RETRY, advised};
 use crate::failure::{Result, count, print};
+use crate::stray;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -22,10 +23,10 @@ pub(crate) struct Args {
     #[command(flatten)]
     keys: Keys,
     // Accepted so that a script can give `run` and `send` the same flags.
-    #[arg(long = "modbus", hide = true)]
-    _modbus: Option<Listen>,
-    #[arg(long = "http", hide = true)]
-    _http: Option<Listen>,
+    #[arg(long, hide = true)]
+    modbus: Option<Listen>,
+    #[arg(long, hide = true)]
+    http: Option<Listen>,
     #[arg(long = "state", hide = true)]
     _state: Option<PathBuf>,
 }
@@ -39,6 +40,9 @@ fn one_line(text: &str) -> Result<String, &'static str> {
 }
 
 pub(crate) fn main(args: &Args) -> Result {
+    if args.commands.is_none() {
+        stray::check("commands", [("http", args.http), ("modbus", args.modbus)])?;
+    }
     let address = args.commands.clone().or(Addresses::default().commands.map(Endpoint::from));
     let address = address.ok_or_else(|| "give the PLC's address with --commands".to_owned())?;
     let mut plc = connect(&address, &args.keys.read()?)?;

@@ -46,7 +46,7 @@ pub(crate) fn main(args: &Args) -> Result {
     let (scans, lost) = (&status["scans"], &status["lost_scans"]);
     row("scans", format!("{scans}, every {period:?}, {lost} lost to overruns; {engine}"))?;
     let (last, longest) = (time("last_scan_ns"), time("longest_scan_ns"));
-    let late = time("longest_latency_ns");
+    let late = time("longest_lateness_ns");
     row("timing", format!("last {last}, longest {longest}, at most {late} late"))?;
     let priority = status["realtime"]["priority"].as_u64();
     row("priority", priority.map_or("ordinary".into(), |it| format!("SCHED_FIFO {it}")))?;

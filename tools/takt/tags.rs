@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::client::{Client, items, text};
-use crate::failure::{Result, note, print};
+use crate::failure::{Failure, Result, note, print};
 use crate::status::warn_of_forces;
 
 #[derive(clap::Args)]
@@ -56,6 +56,17 @@ impl Side {
     fn path(&self) -> &'static str {
         if self.plant { "/api/plant/tags" } else { "/api/tags" }
     }
+
+    /// Scenarios write a plant's tag as `plant.NAME`, which is not how it goes here.
+    fn advise<'a>(&self, failure: Failure, mut tags: impl Iterator<Item = &'a String>) -> Failure {
+        let has_prefix = tags.any(|tag| tag.to_lowercase().starts_with("plant."));
+        match failure {
+            Failure::Message(why) if has_prefix && why.starts_with("no tag is named") => {
+                format!("{why}; for a tag of the plant, give --plant and leave out `plant.`").into()
+            }
+            other => other,
+        }
+    }
 }
 
 #[derive(clap::Args)]
@@ -88,12 +99,15 @@ fn naming(path: &str, tags: &[String]) -> String {
 }
 
 pub(crate) fn get(args: &Get) -> Result {
-    let readings = args.side.plc.get(&naming(args.side.path(), &args.tags))?;
+    let readings = args.side.plc.get(&naming(args.side.path(), &args.tags));
+    let readings = readings.map_err(|why| args.side.advise(why, args.tags.iter()))?;
     items(&readings).iter().try_for_each(|reading| print(text(&reading["text"])))
 }
 
 pub(crate) fn set(args: &Set) -> Result {
-    let readings = args.side.plc.post(args.side.path(), &args.values.body()?)?;
+    let readings = args.side.plc.post(args.side.path(), &args.values.body()?);
+    let tags = args.values.assignments.iter().map(|(tag, _)| tag);
+    let readings = readings.map_err(|why| args.side.advise(why, tags))?;
     for reading in items(&readings).iter().filter(|it| it["forced"] == true) {
         let (name, value) = (text(&reading["name"]), text(&reading["text"]));
         note(format_args!("warning: {name} is FORCED, and reads {value}"));

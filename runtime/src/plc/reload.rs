@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, TryLockError};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_ladder::Engine;
+use takt_ladder::{Engine, Memory};
 
 use super::{Plc, View};
 use crate::dispatch::Enquiry;
@@ -100,7 +100,10 @@ impl View {
         let changes = candidate.changes.clone();
         self.in_flight(&new)?;
         self.writer.forces().carry_to(&new).map_err(ReloadError::Blocked)?;
-        if !options.dry_run {
+        if options.dry_run {
+            let memory = self.snapshots.latest(|it| it.memory.clone());
+            warnings.extend(lost_values(&old, &memory, &new));
+        } else {
             warnings.extend(self.swap(candidate, &old, &new)?);
             // Reloading the same files twice must not cost the way back.
             if !changes.is_empty() || previous.is_none() {
@@ -141,12 +144,8 @@ impl View {
         let misfits = retired.misfits;
         let count =
             format!("{misfits} value(s) did not fit their new type, and took their initial values");
-        let saved = old.program().retained().save(&retired.memory).unwrap_or_default();
-        let lost = new.program().retained().restore(&saved).map(|it| it.lost).unwrap_or_default();
-        let lost = (misfits > 0)
-            .then_some(count)
-            .into_iter()
-            .chain(lost.iter().map(|why| format!("RETAIN: {why}")));
+        let lost = (misfits > 0).then_some(count).into_iter();
+        let lost = lost.chain(lost_values(old, &retired.memory, new));
         let lost = lost.inspect(|why| {
             tracing::warn!("{why}");
             self.journal.record(JournalKind::System, why, "");
@@ -170,6 +169,13 @@ impl View {
             }
         }
     }
+}
+
+/// A warning for each `RETAIN` value in the `memory` of `old` that `new` has no place for.
+fn lost_values(old: &Project, memory: &Memory, new: &Project) -> Vec<String> {
+    let saved = old.program().retained().save(memory).unwrap_or_default();
+    let lost = new.program().retained().restore(&saved).map(|it| it.lost).unwrap_or_default();
+    lost.iter().map(|why| format!("RETAIN: {why}")).collect()
 }
 
 /// The project as its files now are, and its warnings.

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 
 use super::Shared;
-use super::lines::{Lines, Next, addressed, argument, from_a_browser};
+use super::lines::{Lines, Next, addressed, argument, from_a_browser, words};
 use super::wire::{self, Plaintext, Wire};
 use crate::access::{self, Denial, PATIENCE, Pass, RECHECK, Role, TLS_HANDSHAKE};
 use crate::supervisor::Client;
@@ -149,7 +149,11 @@ impl Connection<'_> {
             let refusal = match self.shared.door.gate.check(pass) {
                 Err(denial) => denial.to_string(),
                 Ok(()) if pass.role() == Role::Viewer && argument(&line, "!state").is_none() => {
-                    "this needs the role operator, and the token's role is viewer".into()
+                    Role::Viewer.short_of(Role::Operator)
+                }
+                // It could take the id of an operator's command, or push one out of memory.
+                Ok(()) if pass.role() == Role::Viewer && words(&line).0.is_some() => {
+                    Role::Viewer.short_of(Role::Operator) + "; send `!state` with no id"
                 }
                 Ok(()) => {
                     self.shared.pass_on(self.client, line)?;

@@ -1,4 +1,4 @@
-//! Counts times in fixed buckets, at the cost of a search and two stores to the scan.
+//! Counts times in fixed buckets, at the cost of a search and three stores to the scan.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -20,6 +20,7 @@ const BOUNDS: [u64; 19] = {
 pub(crate) struct Histogram {
     counts: [AtomicU64; BOUNDS.len() + 1],
     sum: AtomicU64,
+    greatest: AtomicU64,
 }
 
 /// How a time has been distributed since the PLC started.
@@ -43,6 +44,11 @@ impl Histogram {
         let count = &self.counts[BOUNDS.partition_point(|&bound| bound < nanoseconds)];
         count.store(count.load(Relaxed) + 1, Relaxed);
         self.sum.store(self.sum.load(Relaxed).wrapping_add(nanoseconds), Relaxed);
+        self.greatest.store(self.greatest().max(nanoseconds), Relaxed);
+    }
+
+    pub(crate) fn greatest(&self) -> u64 {
+        self.greatest.load(Relaxed)
     }
 
     pub(crate) fn read(&self) -> Distribution {
@@ -70,6 +76,6 @@ mod tests {
         let bounded = [(1000, 2), (2000, 1), (50_000, 1), (1_000_000_000, 1)];
         let expected = bounded.map(|(bound, count)| (Some(bound), count)).into_iter();
         assert!(used.eq(expected.chain([(None, 1)])));
-        assert_eq!((count, sum_ns), (6, times.iter().sum()));
+        assert_eq!((count, sum_ns, histogram.greatest()), (6, times.iter().sum(), times[5]));
     }
 }

@@ -51,8 +51,6 @@ pub(crate) struct Signals {
     pub(crate) lost: AtomicU64,
     /// How long scans take and how late they start, in nanoseconds.
     pub(crate) last_duration: AtomicU64,
-    pub(crate) longest_duration: AtomicU64,
-    pub(crate) longest_latency: AtomicU64,
     pub(crate) duration: Histogram,
     pub(crate) lateness: Histogram,
     /// The same two more finely, once a benchmark has asked.
@@ -150,20 +148,18 @@ fn run(core: &mut Core, pace: Pace, spin: u64, signals: &Signals) {
         if let Some(supervisor) = signals.supervisor.get().filter(|_| awaited) {
             supervisor.unpark();
         }
-        signals.longest_latency.fetch_max(late, Relaxed);
-        signals.lateness.record(late);
         let ended = clock::now();
+        signals.lateness.record(late);
         if let Some(timings) = signals.timings.get() {
             timings.lateness.record(late);
             timings.duration.record(ended - woke);
         }
         schedule.end(ended);
         signals.last_duration.store(ended - woke, Relaxed);
-        signals.longest_duration.fetch_max(ended - woke, Relaxed);
         signals.duration.record(ended - woke);
         signals.overruns.store(schedule.overruns, Relaxed);
         signals.lost.store(schedule.lost, Relaxed);
-        signals.scans.fetch_add(1, Release);
+        signals.scans.store(signals.scans.load(Relaxed) + 1, Release);
         // Sped up, a moment's delay of the supervisor would be seconds to the machine.
         while pace.is_sped_up()
             && number >= signals.supervised.load(Acquire) + LEAD

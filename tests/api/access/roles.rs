@@ -70,6 +70,9 @@ fn on_the_command_port_a_viewer_only_looks_and_a_stranger_not_even_that() {
     let why = "ERR this needs the role operator, and the token's role is viewer";
     assert_eq!([(); 3].map(|()| line.read()), [why, &format!("@7 {why}"), why]);
     assert_eq!(value(&api, &viewer, "Go"), false);
+    line.send("@7 !state\n");
+    assert_eq!(line.read(), format!("@7 {why}; send `!state` with no id"));
+    ask(&api, &viewer, "GET", "/api/commands/7").fails(404, "no command has the id");
 
     for (token, role) in [(operator, "operator"), (engineer, "engineer")] {
         let mut line = Line::open(&api, "commands", &format!("\u{feff}!token {token}\r\nL\r\n"));

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use axum::Json;
-use axum::extract::{Path, State};
+use axum::extract::State;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use tokio::sync::oneshot;
 use utoipa::{IntoParams, ToSchema};
 
-use super::{Body, Problem, Query, Role, Routes, Who, blocking, routes};
+use super::{Body, Path, Problem, Query, Role, Routes, Who, blocking, routes};
 use crate::JournalReader;
 use crate::access::conceal;
 use crate::commands::Accepted;

@@ -1,5 +1,6 @@
 //! What all routes share. A body is JSON, and so is a failure: `{"error": "why"}`.
 
+use std::error::Error;
 use std::net::SocketAddr;
 use std::sync::Arc;
 
@@ -64,7 +65,7 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Body<T> {
         let bytes = Bytes::from_request(request, state).await;
         let bytes = bytes.map_err(|it| Problem(it.status(), it.body_text()))?;
         let json = Json::from_bytes(if bytes.is_empty() { b"{}" } else { &bytes });
-        json.map(|Json(body)| Self(body)).map_err(|it| Problem::invalid(it.body_text()))
+        json.map(|Json(body)| Self(body)).map_err(|it| unreadable("the body", &it))
     }
 }
 
@@ -76,8 +77,25 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequestParts<S> for Query<T> {
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
         let query = axum::extract::Query::try_from_uri(&parts.uri);
-        query.map(|it| Self(it.0)).map_err(|it| Problem::invalid(it.body_text()))
+        query.map(|it| Self(it.0)).map_err(|it| unreadable("the query", &it))
     }
+}
+
+/// The parts of a route's path that vary.
+pub(super) struct Path<T>(pub(super) T);
+
+impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Path<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+        let path = axum::extract::Path::from_request_parts(parts, state).await;
+        path.map(|it| Self(it.0)).map_err(|it| unreadable("the path", &it))
+    }
+}
+
+/// The cause alone, since the library's own words are about Rust's types.
+fn unreadable(what: &str, rejection: &dyn Error) -> Problem {
+    Problem::invalid(format!("cannot read {what}: {}", rejection.source().unwrap_or(rejection)))
 }
 
 /// A browser is to take every answer as the type that it states, and to keep no live data.

@@ -22,7 +22,7 @@ struct ScanHealth {
 }
 
 /// Histograms of the scans' lateness and duration
-#[utoipa::path(get, path = "/api/health", responses((status = OK, body = ScanHealth)))]
+#[utoipa::path(get, path = "/api/scan-health", responses((status = OK, body = ScanHealth)))]
 async fn health(State(view): State<Arc<View>>) -> Json<ScanHealth> {
     let signals = &view.signals;
     Json(ScanHealth { lateness: signals.lateness.read(), duration: signals.duration.read() })

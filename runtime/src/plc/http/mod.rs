@@ -23,6 +23,7 @@ mod server;
 mod status;
 mod stream;
 mod tags;
+mod takes;
 mod units;
 
 use std::net::TcpListener;
@@ -37,7 +38,7 @@ use super::View;
 use crate::StartError;
 use crate::access::Door;
 use crate::role::Role;
-use convention::{Body, Problem, Query, Who, blocking};
+use convention::{Body, Path, Problem, Query, Who, blocking};
 pub(super) use page::Page;
 use routes::{Caller, Routes};
 pub(super) use server::Http;

@@ -23,7 +23,7 @@ struct Outcome {
     mode: &'static str,
     fault: Option<String>,
     /// How many tags are forced.
-    forces: usize,
+    force_count: usize,
 }
 
 /// Starts the logic
@@ -35,8 +35,8 @@ async fn start(State(view): State<Arc<View>>, who: Who) -> Result<Json<Outcome>,
     }
     let outcome = ask(&view, Op::Start, "start", &who).await?;
     if outcome.mode == Mode::Run.name() {
-        if outcome.forces > 0 {
-            tracing::warn!("the logic runs with {} tag(s) FORCED", outcome.forces);
+        if outcome.force_count > 0 {
+            tracing::warn!("the logic runs with {} tag(s) FORCED", outcome.force_count);
         }
         return Ok(Json(outcome));
     }
@@ -63,5 +63,5 @@ async fn ask(view: &Arc<View>, op: Op, name: &str, Who(who): &Who) -> Result<Out
     view.journal.record(JournalKind::Mode, &format!("{name} requested"), who);
     landed(view, queue(view, &view.project(), &[op])?).await?;
     let (mode, fault) = view.mode();
-    Ok(Outcome { mode: mode.name(), fault, forces: view.writer.forces().held.len() })
+    Ok(Outcome { mode: mode.name(), fault, force_count: view.writer.forces().held.len() })
 }

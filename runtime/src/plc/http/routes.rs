@@ -9,6 +9,7 @@ use axum::response::{IntoResponse, Response};
 use utoipa::openapi::OpenApi;
 use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouter};
 
+use super::takes::Takes;
 use super::{Problem, Role, openapi};
 use crate::plc::View;
 
@@ -28,7 +29,8 @@ impl Routes {
     pub(super) fn allow(self, role: Role, route: UtoipaMethodRouter<Arc<View>>) -> Self {
         let (schemas, mut paths, handler) = route;
         openapi::complete(&mut paths, role);
-        let guard = middleware::from_fn(move |request, next| admit(role, request, next));
+        let takes = Takes::of(&paths);
+        let guard = middleware::from_fn(move |request, next| admit(role, takes, request, next));
         let route = (schemas, paths, handler.route_layer(guard));
         self.merge(Self(OpenApiRouter::default().routes(route)))
     }
@@ -43,14 +45,13 @@ impl Routes {
     }
 }
 
-async fn admit(needed: Role, request: Request, next: Next) -> Response {
+async fn admit(needed: Role, takes: Takes, request: Request, next: Next) -> Response {
     match request.extensions().get::<Caller>().map(|it| it.role) {
-        Some(role) if role >= needed => next.run(request).await,
-        Some(role) => {
-            let (needed, role) = (needed.name(), role.name());
-            let why = format!("this needs the role {needed}, and the token's role is {role}");
-            Problem(StatusCode::FORBIDDEN, why).into_response()
-        }
+        Some(role) if role >= needed => match takes.check(request).await {
+            Ok(request) => next.run(request).await,
+            Err(problem) => problem.into_response(),
+        },
+        Some(role) => Problem(StatusCode::FORBIDDEN, role.short_of(needed)).into_response(),
         None => {
             let why = "this needs a valid token, sent as `Authorization: Bearer TOKEN`";
             let challenge = [(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))];

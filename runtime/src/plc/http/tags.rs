@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use axum::Json;
-use axum::extract::{Path, RawQuery, State};
+use axum::extract::{RawQuery, State};
 use takt_ladder::{Memory, Program, Tag, Write};
 
 use super::changes::{Assignments, find, landed, names, queue};
 use super::reading::Reading;
-use super::{Body, Problem, Role, Routes, Who, routes};
+use super::{Body, Path, Problem, Role, Routes, Who, routes};
 use crate::Project;
 use crate::journal::JournalKind;
 use crate::plc::View;

@@ -3,10 +3,10 @@
 use std::sync::{Arc, PoisonError};
 
 use axum::Json;
-use axum::extract::{Path, State};
+use axum::extract::State;
 
 use super::commands::{ended, submit};
-use super::{Problem, Role, Routes, Who, routes};
+use super::{Path, Problem, Role, Routes, Who, routes};
 use crate::commands::Unit;
 use crate::plc::View;
 use crate::supervisor::{CONTROL_MARK, UnitStatus};

@@ -24,7 +24,7 @@
  * @property {number} lost_scans
  * @property {number} last_scan_ns
  * @property {number} longest_scan_ns
- * @property {number} longest_latency_ns
+ * @property {number} longest_lateness_ns
  * @property {Grant} realtime
  */
 

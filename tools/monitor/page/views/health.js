@@ -33,7 +33,7 @@ export function mount(root) {
       redraw(program, plc.revision, () => described(plc));
     }),
     poll(async () => {
-      const health = await get("/api/health");
+      const health = await get("/api/scan-health");
       const period = status()?.period_ns ?? Infinity;
       fill(lateness, histogram("lateness", health.lateness, period));
       fill(took, histogram("duration", health.duration, period));
@@ -49,7 +49,7 @@ function counters(plc) {
     Period: duration(plc.period_ns),
     "Last scan": duration(plc.last_scan_ns),
     "Longest scan": duration(plc.longest_scan_ns),
-    "Worst lateness": duration(plc.longest_latency_ns),
+    "Worst lateness": duration(plc.longest_lateness_ns),
     Overruns: mishaps(plc.overruns),
     "Lost scans": mishaps(plc.lost_scans),
   };

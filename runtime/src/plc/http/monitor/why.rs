@@ -87,8 +87,14 @@ async fn why(
         let witness = Witness::new(&scan, &forced);
         let mut tree = match (question.tag, question.unit) {
             (Some(name), None) => {
-                let tag = scan.project.program().tag(&name);
-                witness.tag(&tag.map_err(|it| Problem::not_found(it.summary()))?)
+                let tag = scan.project.program().tag(&name).map_err(|problem| {
+                    let unit = Unit::named(&name);
+                    let is_unit = units::statuses(&view).iter().any(|it| it.name == unit.as_str());
+                    let advice =
+                        if is_unit { "; for the unit of that name, ask with `--unit`" } else { "" };
+                    Problem::not_found(problem.summary() + advice)
+                });
+                witness.tag(&tag?)
             }
             (None, Some(name)) => witness.unit(&view, &name),
             _ => Err(Problem::invalid("give either `tag` or `unit`")),
