@@ -2,7 +2,7 @@
 //! command port.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream, ToSocketAddrs};
 use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
@@ -12,18 +12,36 @@ use std::{env, fmt};
 use rustls::pki_types::{CertificateDer, DnsName, ServerName};
 use rustls::{ClientConfig, ClientConnection, RootCertStore, StreamOwned};
 
+use super::Denial;
 use super::tls::{certificates, provider};
 use super::tokens::read_small;
-use crate::Listen;
+use crate::{Listen, Project};
 
 const LONGEST_REPLY: u64 = 1 << 20;
 const LONGEST_TOKEN: usize = 200;
+const NEEDS_ROLE: &str = "this needs the role";
+const NEEDS_TLS: &str = "this port needs TLS";
 
 /// Where a PLC listens. A certificate may know it only by name.
 #[derive(Clone)]
 pub struct Endpoint {
     host: String,
     port: u16,
+}
+
+impl Endpoint {
+    /// Where a client on the same computer finds the project's command port. `None` if that is off,
+    /// or left to the system to choose.
+    pub fn of_commands(project: &Project) -> Option<Self> {
+        let mut address = project.config().listen.commands.filter(|it| it.port() != 0)?;
+        if address.ip().is_unspecified() {
+            address.set_ip(match address {
+                SocketAddr::V4(_) => Ipv4Addr::LOCALHOST.into(),
+                SocketAddr::V6(_) => Ipv6Addr::LOCALHOST.into(),
+            });
+        }
+        Some(address.into())
+    }
 }
 
 impl From<SocketAddr> for Endpoint {
@@ -104,28 +122,37 @@ pub struct CommandClient {
 }
 
 impl CommandClient {
-    /// Connects within `patience`, and signs in if there is a token. A token that is refused gives
-    /// `PermissionDenied`. After any error here, no command has been sent.
+    /// Connects within `patience`, and signs in if there is a token. A refusal is given as by
+    /// [`refusal`]. After any error here, no command has been sent.
     pub fn connect(to: &Endpoint, with: &Credentials, patience: Duration) -> io::Result<Self> {
         let mut socket = Err(io::Error::other("the name has no address"));
         for address in (to.host.as_str(), to.port).to_socket_addrs()? {
             socket = socket.or_else(|_| TcpStream::connect_timeout(&address, patience));
         }
-        let socket = socket?;
+        Self::enter(socket?, &to.host, with, super::PATIENCE)
+    }
+
+    /// The kernel accepts a connection even for a PLC that is frozen, so each answer has a limit.
+    fn enter(
+        socket: TcpStream,
+        host: &str,
+        with: &Credentials,
+        patience: Duration,
+    ) -> io::Result<Self> {
         super::tend(&socket)?;
+        socket.set_read_timeout(Some(patience))?;
         let stream = BufReader::new(match &with.roots {
             Some(roots) => {
-                Box::new(secure(socket.try_clone()?, &to.host, roots)?) as Box<dyn Stream>
+                Box::new(secure(socket.try_clone()?, host, roots)?) as Box<dyn Stream>
             }
             None => Box::new(socket.try_clone()?),
         });
         let mut client = Self { stream, socket, partial: Vec::new() };
         if let Some(token) = &with.token {
-            let reply = client.ask(&format!("!token {token}"))?;
+            client.send(&format!("!token {token}"))?;
+            let reply = client.receive_within(patience)?.ok_or_else(|| unanswered("the token"))?;
             if !reply.starts_with("OK") {
-                let why = super::conceal(reply.strip_prefix("ERR ").unwrap_or(&reply));
-                let why = why.replace(char::is_control, " ");
-                return Err(io::Error::new(io::ErrorKind::PermissionDenied, why));
+                return Err(refusal(&reply));
             }
         }
         Ok(client)
@@ -176,6 +203,32 @@ impl CommandClient {
     }
 }
 
+fn unanswered(what: &str) -> io::Error {
+    io::Error::new(io::ErrorKind::TimedOut, format!("it does not answer {what}"))
+}
+
+/// Whether `reply` is the port's word on the client, and so says nothing about the request.
+pub fn is_denial(reply: &str) -> bool {
+    let is_passing = |why: &str| why.starts_with(&Denial::Unreadable.to_string());
+    reply.strip_prefix("ERR ").is_some_and(|why| is_lasting(why) || is_passing(why))
+}
+
+/// The error for a reply that turns the client away. It is `PermissionDenied` only if other
+/// credentials are needed; after any other, the same ones may get in later.
+pub fn refusal(reply: &str) -> io::Error {
+    let why = super::conceal(reply.strip_prefix("ERR ").unwrap_or(reply));
+    let why = why.replace(char::is_control, " ");
+    match is_lasting(&why) {
+        true => io::Error::new(io::ErrorKind::PermissionDenied, why),
+        false => io::Error::other(why),
+    }
+}
+
+fn is_lasting(why: &str) -> bool {
+    let [missing, wrong] = [Denial::NoToken, Denial::UnknownToken].map(|it| it.to_string());
+    [&missing, &wrong, NEEDS_ROLE, NEEDS_TLS].iter().any(|start| why.starts_with(start))
+}
+
 fn secure(
     mut socket: TcpStream,
     host: &str,
@@ -189,7 +242,12 @@ fn secure(
     let name = ServerName::try_from(host.to_owned()).map_err(io::Error::other)?;
     let tls = ClientConnection::new(Arc::new(config.with_no_client_auth()), name);
     let mut tls = tls.map_err(io::Error::other)?;
-    tls.complete_io(&mut socket).map_err(|why| io::Error::other(tls_failure(&why)))?;
+    while tls.is_handshaking() {
+        tls.complete_io(&mut socket).map_err(|why| match why.kind() {
+            io::ErrorKind::WouldBlock => unanswered("the TLS handshake"),
+            _ => io::Error::other(tls_failure(&why)),
+        })?;
+    }
     Ok(StreamOwned::new(tls, socket))
 }
 
@@ -202,4 +260,60 @@ pub fn tls_failure(why: &dyn fmt::Display) -> String {
         () => "if this port has no TLS, leave out --ca and TAKT_CA",
     };
     format!("TLS failed: {why}; {cure}")
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::TcpListener;
+
+    use super::*;
+
+    #[test]
+    fn only_a_refusal_that_other_credentials_would_mend_is_for_good() {
+        for (why, lasts) in [
+            (format!("{}; send `!token TOKEN` first", Denial::NoToken), true),
+            (Denial::UnknownToken.to_string(), true),
+            (format!("{NEEDS_ROLE} operator"), true),
+            (NEEDS_TLS.into(), true),
+            (Denial::Unreadable.to_string(), false),
+        ] {
+            let reply = format!("ERR {why}");
+            assert!(is_denial(&reply), "{why}");
+            assert_eq!(refusal(&reply).kind() == io::ErrorKind::PermissionDenied, lasts, "{why}");
+        }
+        assert_eq!(refusal("ERR too many connections").kind(), io::ErrorKind::Other);
+        assert!(!is_denial("ERR the unit track was aborted"));
+    }
+
+    #[test]
+    fn a_port_that_accepts_and_says_nothing_is_given_up() {
+        let silent = TcpListener::bind("127.0.0.1:0").unwrap();
+        for (with, what) in [
+            (Credentials { token: Some("t".into()), roots: None }, "the token"),
+            (Credentials { token: None, roots: Some(Vec::new()) }, "the TLS handshake"),
+        ] {
+            let socket = TcpStream::connect(silent.local_addr().unwrap()).unwrap();
+            let entered = CommandClient::enter(socket, "plc", &with, Duration::from_millis(1));
+            assert_eq!(entered.err().unwrap().to_string(), format!("it does not answer {what}"));
+        }
+    }
+
+    #[test]
+    fn a_projects_command_port_is_found_on_loopback_if_it_listens_everywhere() {
+        let folder = tempfile::tempdir().unwrap();
+        let logic = "PROGRAM Main VAR Lamp : BOOL; END_VAR Lamp := NOT Lamp; END_PROGRAM";
+        std::fs::write(folder.path().join("main.st"), logic).unwrap();
+        for (setting, found) in [
+            ("192.0.2.1:7011", Some("192.0.2.1:7011")),
+            ("0.0.0.0:7011", Some("127.0.0.1:7011")),
+            ("[::]:7011", Some("[::1]:7011")),
+            ("127.0.0.1:0", None),
+            ("off", None),
+        ] {
+            let settings = format!("listen.commands = '{setting}'");
+            std::fs::write(folder.path().join("plc.toml"), settings).unwrap();
+            let project = Project::load(folder.path()).project.unwrap();
+            assert_eq!(Endpoint::of_commands(&project).map(|it| it.to_string()).as_deref(), found);
+        }
+    }
 }

@@ -3,10 +3,10 @@
 use std::io;
 use std::time::Duration;
 
-use takt_runtime::internal::access::CommandClient;
+use takt_runtime::internal::access::{CommandClient, is_denial, refusal};
 
 /// How long the PLC may take over a line that moves nothing. It may have to wait for its disk.
-const PATIENCE: Duration = Duration::from_secs(30);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(30);
 
 /// Lines to and from a command port.
 pub trait Link {
@@ -35,18 +35,8 @@ pub(crate) fn split(line: &str) -> io::Result<(&str, &str)> {
         (_, text) if text.starts_with("ERR it ran, but its result is not saved") => {
             Err(refusal(text))
         }
-        (_, text) if text.starts_with("ERR this needs the role") => Err(refusal(text)),
+        (_, text) if is_denial(text) => Err(refusal(text)),
         reply => Ok(reply),
-    }
-}
-
-/// What only a change of flags can mend is `PermissionDenied`.
-fn refusal(line: &str) -> io::Error {
-    let why = line.strip_prefix("ERR ").unwrap_or(line).replace(char::is_control, " ");
-    let lasting = ["this port needs TLS", "this PLC needs a token", "this needs the role"];
-    match lasting.iter().any(|start| why.starts_with(start)) {
-        true => io::Error::new(io::ErrorKind::PermissionDenied, why),
-        false => io::Error::other(why),
     }
 }
 
