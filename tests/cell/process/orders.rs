@@ -134,3 +134,31 @@ fn the_order_that_each_demo_suggests_works_as_it_is_printed() {
         assert_eq!(operate(&demo, "get --plant Damage"), "0");
     }
 }
+
+#[test]
+fn nothing_starts_that_a_later_letter_in_the_inbox_forbids() {
+    for (words, listed) in [
+        ("service press out", "press is out of service, and drained"),
+        ("pause 1", "0 of 1 done, paused"),
+        ("cancel 1", "order 1 has ended early"),
+    ] {
+        let shop = Shop::new();
+        let plc = shop.plc("state");
+        shop.cell("make lid").success();
+        shop.cell(words).success();
+        shop.run_until_idle(&plc);
+        assert_eq!(motions(&plc), "0 0 0", "{words}");
+        assert!(shop.cell("list --all").success().contains(listed), "{words}");
+    }
+}
+
+#[test]
+fn the_most_urgent_order_in_the_inbox_starts_first() {
+    let shop = Shop::new();
+    let plc = shop.plc("state");
+    shop.cell("make lid").success();
+    shop.cell("make lid --priority 1").success();
+    shop.run_until_idle(&plc).success();
+    let past = shop.cell("list --all");
+    assert!(past.success().trim_end().ends_with("order 1 is complete: 1 done\nno order is open"));
+}

@@ -11,7 +11,7 @@ pub type OrderId = u64;
 pub type Code = u64;
 
 /// A command's number, unique in the life of one [`Cell`](super::Cell).
-pub type Ticket = u64;
+pub(crate) type Ticket = u64;
 
 /// Something that has happened outside.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -87,7 +87,8 @@ pub enum Event {
         /// The reason, in the PLC's words.
         why: String,
     },
-    /// Nothing new: starts whatever can start, as is needed after the model has changed.
+    /// Nothing new: starts whatever can start, as is needed after the model has changed, or
+    /// after events that were only taken.
     Wake,
 }
 
@@ -105,22 +106,22 @@ pub enum Answer {
 
 /// A request for the PLC.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Command {
+pub(crate) struct Command {
     /// What its reply must be given with.
-    pub ticket: Ticket,
+    pub(crate) ticket: Ticket,
     /// The job that it is for.
-    pub code: Code,
+    pub(crate) code: Code,
     /// The message.
-    pub request: String,
+    pub(crate) request: String,
 }
 
 /// What follows from an event.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Effects {
+pub(crate) struct Effects {
     /// To be sent, once the facts are safe.
-    pub commands: Vec<Command>,
+    pub(crate) commands: Vec<Command>,
     /// To be recorded, in this order.
-    pub facts: Vec<Fact>,
+    pub(crate) facts: Vec<Fact>,
 }
 
 /// Why an event was not taken. Nothing has changed.

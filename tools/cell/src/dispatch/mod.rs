@@ -17,9 +17,10 @@ mod view;
 mod work;
 
 pub use admission::Rule;
-pub use event::{Answer, Code, Command, Effects, Event, OrderId, Refused, Ticket};
+pub use event::{Answer, Code, Event, OrderId, Refused};
+pub(crate) use event::{Command, Effects, Ticket};
 pub use fact::{Fact, Fate, Outcome, Purpose, Work};
-pub use state::Cell;
+pub(crate) use state::Cell;
 pub use view::{JobView, OrderView};
 
 use crate::model::{Model, PlaceId};
@@ -30,7 +31,20 @@ impl Cell {
     ///
     /// # Errors
     /// Why the event makes no sense now. Nothing has then changed.
-    pub fn apply(&mut self, model: &Model, event: &Event) -> Result<Effects, Refused> {
+    pub(crate) fn apply(&mut self, model: &Model, event: &Event) -> Result<Effects, Refused> {
+        let effects = self.take(model, event)?;
+        let mut turn = Turn { cell: self, model, effects };
+        turn.dispatch();
+        Ok(turn.effects)
+    }
+
+    /// Takes one event, and begins no move or operation; one that has begun may get its next
+    /// command. Events that are known together are all taken before `Event::Wake` is applied, so
+    /// that nothing starts which a later one forbids.
+    ///
+    /// # Errors
+    /// As for [`Self::apply`].
+    pub(crate) fn take(&mut self, model: &Model, event: &Event) -> Result<Effects, Refused> {
         let mut turn = Turn { cell: self, model, effects: Effects::default() };
         match *event {
             Event::Make { order, ref part, quantity, priority } => {
@@ -47,7 +61,6 @@ impl Cell {
             Event::Lost { ticket, ref why } => turn.reply(ticket, Err(why))?,
             Event::Wake => {}
         }
-        turn.dispatch();
         Ok(turn.effects)
     }
 }

@@ -1,5 +1,7 @@
 //! Takes orders, opens the jobs that they need, and closes both.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use takt_ladder::nearest;
 
 use super::state::{Job, Order};
@@ -7,15 +9,27 @@ use super::{Cell, Code, Fact, Fate, OrderId, Purpose, Refused, Turn};
 use crate::model::{ANY, Load, Model, PartId, Stage};
 
 impl Cell {
-    /// Whether an order needs another job now. Each waits until the one before has left the store,
+    /// For each order to make something that is not cancelled, how many of its parts have no job yet.
+    fn unopened(&self) -> BTreeMap<OrderId, u32> {
+        let live = self.orders.iter().filter(|(_, it)| !it.cancelled && it.purpose != Purpose::Ship);
+        let mut unopened: BTreeMap<_, _> =
+            live.map(|(&id, it)| (id, it.quantity.saturating_sub(it.made))).collect();
+        for job in self.jobs.values().filter(|it| it.parent.is_none()) {
+            let under_way = u32::from(job.load.stage != Stage::Scrap);
+            unopened.entry(job.order).and_modify(|it| *it = it.saturating_sub(under_way));
+        }
+        unopened
+    }
+
+    /// The orders that need another job now. Each waits until the one before has left the store,
     /// so a long order takes no more memory than a short one.
-    pub(super) fn wants_job(&self, model: &Model, id: OrderId, order: &Order) -> bool {
-        let own = || self.jobs.values().filter(|it| it.order == id && it.parent.is_none());
-        let under_way = || own().filter(|it| it.load.stage != Stage::Scrap).count();
-        let active = !order.paused && !order.cancelled && order.purpose != Purpose::Ship;
-        active
-            && !own().any(|it| it.is_gathering(model))
-            && under_way() < order.quantity.saturating_sub(order.made) as usize
+    pub(super) fn wanting_jobs(&self, model: &Model) -> BTreeSet<OrderId> {
+        let mut unopened = self.unopened();
+        for job in self.jobs.values().filter(|it| it.parent.is_none() && it.is_gathering(model)) {
+            unopened.remove(&job.order);
+        }
+        let is_active = |id: &OrderId| self.orders.get(id).is_some_and(|it| !it.paused);
+        unopened.into_iter().filter(|&(_, left)| left > 0).map(|it| it.0).filter(is_active).collect()
     }
 }
 
@@ -127,7 +141,18 @@ impl Turn<'_> {
     pub(super) fn cancel(&mut self, order: OrderId) -> Result<(), Refused> {
         self.live_order(order)?.cancelled = true;
         self.note(Fact::Cancelled { order });
+        // The next event may already be for one of their bar codes.
+        self.drop_resting(order);
         Ok(())
+    }
+
+    /// Closes the jobs of a cancelled order that are in a store.
+    fn drop_resting(&mut self, order: OrderId) {
+        let resting =
+            |job: &&Job| job.order == order && job.activity.is_none() && job.in_store(self.model);
+        for job in self.cell.jobs.values().filter(resting).cloned().collect::<Vec<_>>() {
+            self.close(&job, Fate::Cancelled);
+        }
     }
 
     pub(super) fn service(&mut self, name: &str, in_service: bool) -> Result<(), Refused> {
@@ -145,16 +170,12 @@ impl Turn<'_> {
 
     /// Drops what is cancelled, opens the jobs that are wanted, and closes the orders with none.
     pub(super) fn review_orders(&mut self) {
-        let model = self.model;
+        let wanting = self.cell.wanting_jobs(self.model);
         for (id, order) in self.cell.orders.clone() {
             if order.cancelled {
-                let resting =
-                    |job: &&Job| job.order == id && job.activity.is_none() && job.in_store(model);
-                for job in self.cell.jobs.values().filter(resting).cloned().collect::<Vec<_>>() {
-                    self.close(&job, Fate::Cancelled);
-                }
+                self.drop_resting(id);
             }
-            if let Some(part) = order.part.filter(|_| self.cell.wants_job(model, id, &order)) {
+            if let Some(part) = order.part.filter(|_| wanting.contains(&id)) {
                 self.open(id, part, None);
             }
             let complete = order.made >= order.quantity;

@@ -89,7 +89,7 @@ fn changed(what: String) -> Refused {
 
 impl Cell {
     /// The state as JSON, for [`Self::restore`].
-    pub fn save(&self, model: &Model) -> String {
+    pub(crate) fn save(&self, model: &Model) -> String {
         let saved = Saved {
             version: VERSION,
             cell: self.clone(),
@@ -105,7 +105,7 @@ impl Cell {
     ///
     /// # Errors
     /// The text is damaged or from a newer takt, or the model has changed under a job.
-    pub fn restore(model: &Model, saved: &str) -> Result<Self, Refused> {
+    pub(crate) fn restore(model: &Model, saved: &str) -> Result<Self, Refused> {
         #[derive(Deserialize)]
         struct Header {
             version: u32,

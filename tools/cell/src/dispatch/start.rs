@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use super::admission::{can_finish, has_way};
 use super::state::{Doing, Job, Progress};
@@ -44,6 +45,10 @@ pub(super) struct Chooser<'a> {
     ways: Cow<'a, Ways>,
     /// Also without those that failed jobs have, if there are any.
     clear_ways: Option<Ways>,
+    /// The jobs that wait for components, as of the last [`Self::count`].
+    parents: BTreeSet<Code>,
+    /// How many loads were then outside the stores.
+    out: usize,
 }
 
 impl<'a> Chooser<'a> {
@@ -60,7 +65,15 @@ impl<'a> Chooser<'a> {
             stuck.extend(closed());
             Ways::new(model, stuck)
         });
-        Self { model, ways, clear_ways }
+        let mut chooser = Self { model, ways, clear_ways, parents: BTreeSet::new(), out: 0 };
+        chooser.count(cell);
+        chooser
+    }
+
+    /// Goes through the jobs once, so that each of a long backlog need not.
+    fn count(&mut self, cell: &Cell) {
+        self.parents = cell.jobs.values().filter_map(|it| it.parent).collect();
+        self.out = cell.jobs.values().filter(|it| it.is_out(self.model)).count();
     }
 
     /// What `job`, which is doing nothing, can do.
@@ -114,7 +127,7 @@ impl<'a> Chooser<'a> {
     }
 
     fn may_gather(&self, cell: &Cell, job: &Job) -> Result<(), Wait> {
-        if cell.awaits_components(job) {
+        if self.parents.contains(&job.code) {
             return Err(Wait::Components);
         }
         let rival = cell.rival(self.model, job, |other| self.is_cut_off(cell, other));
@@ -124,14 +137,13 @@ impl<'a> Chooser<'a> {
     /// A load stays in its store while it would only be in the way.
     fn may_enter(&self, cell: &Cell, job: &Job) -> Result<(), Wait> {
         let model = self.model;
-        let out = || cell.jobs.values().filter(|it| it.is_out(model)).count();
-        if cell.awaits_components(job) {
+        if self.parents.contains(&job.code) {
             Err(Wait::Components)
         } else if self.is_cut_off(cell, job) {
             Err(Wait::OutOfService)
         } else if self.clear_ways.as_ref().is_some_and(|it| !has_way(model, it, job.load)) {
             Err(Wait::Failure)
-        } else if model.pallets.is_some_and(|pallets| out() >= pallets) {
+        } else if model.pallets.is_some_and(|pallets| self.out >= pallets) {
             Err(Wait::Pallet)
         } else {
             Ok(())
@@ -205,9 +217,10 @@ impl Cell {
 impl Turn<'_> {
     /// Starts one thing after another, always for the most urgent job that can do anything.
     pub(super) fn dispatch(&mut self) {
-        let chooser = Chooser::new(self.cell, self.model);
+        let mut chooser = Chooser::new(self.cell, self.model);
         loop {
             self.review_orders();
+            chooser.count(self.cell);
             if !self.start_one(&chooser) {
                 return;
             }

@@ -9,7 +9,7 @@ use crate::model::{Load, Model, MoveId, Numbers, OperationId, PartId, PlaceId, S
 
 /// The open orders, their jobs, and who has which place. It goes with one [`Model`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Cell {
+pub(crate) struct Cell {
     pub(super) orders: BTreeMap<OrderId, Order>,
     pub(super) jobs: BTreeMap<Code, Job>,
     /// For each place, the jobs that have room in it, in the order in which they took it.
@@ -155,7 +155,7 @@ impl Job {
 
 impl Cell {
     /// An empty cell with no orders.
-    pub fn new(model: &Model) -> Self {
+    pub(crate) fn new(model: &Model) -> Self {
         Self::with_rule(model, Rule::Full)
     }
 
@@ -172,12 +172,12 @@ impl Cell {
     }
 
     /// Whether no order is open.
-    pub fn is_idle(&self) -> bool {
+    pub(crate) fn is_idle(&self) -> bool {
         self.orders.is_empty()
     }
 
     /// The commands that await their replies, the oldest first.
-    pub fn in_flight(&self) -> Vec<Command> {
+    pub(crate) fn in_flight(&self) -> Vec<Command> {
         let sent = self.jobs.values().filter_map(|job| match job.progress()? {
             Progress::Sent { ticket, request } => {
                 Some(Command { ticket: *ticket, code: job.code, request: request.clone() })

@@ -7,8 +7,9 @@ use crate::model::{Model, Stage};
 
 impl Cell {
     /// The open orders, by number.
-    pub fn orders(&self, model: &Model) -> Vec<OrderView> {
+    pub(crate) fn orders(&self, model: &Model) -> Vec<OrderView> {
         let chooser = Chooser::new(self, model);
+        let wanting = self.wanting_jobs(model);
         let views = self.orders.iter().map(|(&id, order)| {
             let jobs = self.jobs.values().filter(|job| job.order == id);
             OrderView {
@@ -21,8 +22,7 @@ impl Cell {
                 priority: order.priority,
                 paused: order.paused,
                 cancelled: order.cancelled,
-                stalled: self
-                    .wants_job(model, id, order)
+                stalled: wanting.contains(&id)
                     .then(|| "the bar codes have run out; widen `codes` in cell.toml".into()),
                 jobs: jobs.map(|job| self.view(model, &chooser, job)).collect(),
             }
@@ -31,7 +31,7 @@ impl Cell {
     }
 
     /// The places that are out of service, each with the number of loads that it still has.
-    pub fn out_of_service(&self, model: &Model) -> Vec<(String, usize)> {
+    pub(crate) fn out_of_service(&self, model: &Model) -> Vec<(String, usize)> {
         self.closed
             .iter()
             .map(|&it| (model.places[it].name.clone(), self.rooms[it].len()))

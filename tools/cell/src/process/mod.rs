@@ -8,7 +8,7 @@ mod session;
 use std::collections::BTreeMap;
 use std::io;
 
-use crate::dispatch::{Cell, Code, Command, Event, Fact, Refused};
+use crate::dispatch::{Cell, Code, Command, Effects, Event, Fact, Refused};
 use crate::link::Link;
 use crate::model::Model;
 use crate::records::{self, Change, Entry, Flight, Ids, Records, Seat, Verdict, now_ms};
@@ -95,11 +95,29 @@ impl<'a> Controller<'a> {
         format!("{}-{}", self.prefix, self.issued)
     }
 
-    fn apply(&mut self, event: &Event) -> Verdict {
-        let (effects, time_ms) = (self.cell.apply(self.model, event)?, now_ms());
+    /// Nothing new starts until [`Self::dispatch`].
+    fn take(&mut self, event: &Event) -> Verdict {
+        let effects = self.cell.take(self.model, event)?;
         if let Event::Reply { ticket, .. } | Event::Lost { ticket, .. } = event {
             self.ids.flights.remove(ticket);
         }
+        self.stage(effects);
+        Ok(())
+    }
+
+    /// Starts all that can start, now that everything known has been taken.
+    fn dispatch(
+        &mut self,
+        link: &mut dyn Link,
+        tell: &mut dyn FnMut(News<'_>),
+    ) -> Result<(), Error> {
+        let effects = self.cell.apply(self.model, &Event::Wake)?;
+        self.stage(effects);
+        self.commit_and_send(link, tell)
+    }
+
+    fn stage(&mut self, effects: Effects) {
+        let time_ms = now_ms();
         for command in effects.commands {
             let flight = Flight { id: self.new_id(), witness: self.ids.witness.clone() };
             self.ids.flights.insert(command.ticket, flight);
@@ -107,7 +125,6 @@ impl<'a> Controller<'a> {
         }
         let entries = effects.facts.into_iter().map(|fact| Entry { time_ms, fact });
         self.uncommitted.entries.extend(entries);
-        Ok(())
     }
 
     /// The only way out for a command, and it leads through the disk.

@@ -3,9 +3,8 @@
 use std::time::Duration;
 
 use super::{Controller, Error, News, Until};
-use crate::dispatch::{Code, Event, Fact, Refused};
+use crate::dispatch::{Code, Event, Fact};
 use crate::link::{self, Link};
-use crate::records::Letter;
 
 /// How long a letter may lie in the inbox. A reply is taken at once.
 const POLL: Duration = Duration::from_millis(50);
@@ -22,24 +21,21 @@ impl Controller<'_> {
     ) -> Result<(), Error> {
         self.questions.clear();
         self.resume(link, tell)?;
-        loop {
-            if self.read_inbox(tell)? {
-                self.commit_and_send(link, tell)?;
+        while until == Until::Stopped || !self.ids.flights.is_empty() || !self.questions.is_empty()
+        {
+            let line = link.receive(POLL)?;
+            let reply = line.as_deref().map(link::split).transpose()?;
+            let stopped = reply.map(|(id, text)| self.take_reply(id, text)).transpose()?.flatten();
+            if self.read_inbox(tell)? || reply.is_some() {
+                self.dispatch(link, tell)?;
             }
-            if until == Until::Idle && self.ids.flights.is_empty() && self.questions.is_empty() {
-                return Ok(());
-            }
-            if let Some(line) = link.receive(POLL)? {
-                let (id, text) = link::split(&line)?;
-                let stopped = self.take_reply(id, text)?;
-                self.commit_and_send(link, tell)?;
-                if let Some(code) = stopped {
-                    let question = self.new_id();
-                    link.send(&format!("@{question} !reason {id}"))?;
-                    self.questions.insert(question, code);
-                }
+            if let Some((code, (id, _))) = stopped.zip(reply) {
+                let question = self.new_id();
+                link.send(&format!("@{question} !reason {id}"))?;
+                self.questions.insert(question, code);
             }
         }
+        Ok(())
     }
 
     /// Sends again each command whose id the PLC would know, and fails the others.
@@ -65,31 +61,17 @@ impl Controller<'_> {
         tell(News::Connected);
         self.unsent = known;
         for ticket in forgotten {
-            self.apply(&Event::Lost { ticket, why: FORGOTTEN.into() })?;
+            self.take(&Event::Lost { ticket, why: FORGOTTEN.into() })?;
         }
-        // A pause that has been waiting must act before anything else can start.
         self.read_inbox(tell)?;
-        self.apply(&Event::Wake)?;
-        self.commit_and_send(link, tell)
+        self.dispatch(link, tell)
     }
 
     /// Whether there was anything in it.
     fn read_inbox(&mut self, tell: &mut dyn FnMut(News<'_>)) -> Result<bool, Error> {
         let letters = self.records.waiting()?;
-        // An order that was cancelled while it waited must not get as far as its first move.
-        let is_cancelled = |order| letters.iter().any(|it| it.event == Event::Cancel { order });
-        let withdrawn: Vec<_> =
-            letters.iter().filter_map(Letter::new_order).filter(|&it| is_cancelled(it)).collect();
         for letter in &letters {
-            let verdict = match &letter.event {
-                Event::Make { order, .. } | Event::Ship { order, .. }
-                    if withdrawn.contains(order) =>
-                {
-                    Err(Refused("it was cancelled before it began".into()))
-                }
-                Event::Cancel { order } if withdrawn.contains(order) => Ok(()),
-                event => self.apply(event),
-            };
+            let verdict = self.take(&letter.event);
             if let Err(why) = &verdict {
                 tell(News::Refused(&letter.event, why));
             }
@@ -103,7 +85,7 @@ impl Controller<'_> {
         if let Some(code) = self.questions.remove(id) {
             // This is refused only if the operator has answered meanwhile.
             if let Some(why) = text.strip_prefix("OK ") {
-                drop(self.apply(&Event::Explained { code, why: why.into() }));
+                drop(self.take(&Event::Explained { code, why: why.into() }));
             }
             return Ok(None);
         }
@@ -112,7 +94,7 @@ impl Controller<'_> {
         if link::can_witness(text) {
             self.ids.witness = id.to_owned();
         }
-        self.apply(&Event::Reply { ticket, text: text.to_owned() })?;
+        self.take(&Event::Reply { ticket, text: text.to_owned() })?;
         Ok(self.uncommitted.entries.iter().find_map(|entry| match entry.fact {
             Fact::Failed { code, .. } => Some(code),
             _ => None,

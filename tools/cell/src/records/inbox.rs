@@ -79,7 +79,7 @@ impl Records {
 fn rehearse(mut cell: Cell, model: &Model, waiting: &[Letter], event: &Event) -> Verdict {
     for letter in waiting {
         // One that is refused changes nothing, here as in the controller.
-        let _ = cell.apply(model, &letter.event);
+        let _ = cell.take(model, &letter.event);
     }
-    cell.apply(model, event).map(drop)
+    cell.take(model, event).map(drop)
 }

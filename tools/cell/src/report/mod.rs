@@ -153,7 +153,7 @@ impl Report {
     }
 
     /// The orders that ended with less than was asked for, although nobody cancelled them.
-    pub fn incomplete(&self) -> impl Iterator<Item = OrderId> {
+    pub(crate) fn incomplete(&self) -> impl Iterator<Item = OrderId> {
         self.orders.iter().filter(|(_, it)| it.state == INCOMPLETE).map(|(number, _)| *number)
     }
 

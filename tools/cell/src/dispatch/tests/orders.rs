@@ -242,3 +242,17 @@ fn cancelled_order_names_the_components_that_it_has_delivered() {
     );
     assert_eq!([leftovers("HAVE2"), leftovers("JOIN")], [None, None]);
 }
+
+#[test]
+fn events_that_are_only_taken_start_nothing_and_see_each_others_effects() {
+    let mut bench = Bench::new(RACK);
+    for event in [
+        Event::Ship { order: 1, code: 7, part: None },
+        Event::Cancel { order: 1 },
+        Event::Ship { order: 2, code: 7, part: None },
+    ] {
+        assert_eq!(bench.cell.take(&bench.model, &event).unwrap().commands, []);
+    }
+    bench.tell(Event::Wake);
+    assert_eq!(bench.open(), ["7>dock"]);
+}
