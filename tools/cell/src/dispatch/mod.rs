@@ -2,6 +2,7 @@
 //! simulation and the exhaustive search all drive this one.
 
 mod admission;
+mod codes;
 mod event;
 mod fact;
 mod kits;

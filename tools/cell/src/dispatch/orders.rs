@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use takt_ladder::nearest;
 
 use super::state::{Job, Order};
-use super::{Cell, Code, Fact, Fate, OrderId, Purpose, Refused, Turn};
+use super::{Cell, Code, Fact, Fate, OrderId, Purpose, Refused, Turn, codes};
 use crate::model::{ANY, Load, Model, PartId, Stage};
 
 impl Cell {
@@ -49,18 +49,19 @@ impl Turn<'_> {
         quantity: u32,
         priority: i32,
     ) -> Result<(), Refused> {
-        let Model { parts, codes, .. } = self.model;
+        let Model { parts, .. } = self.model;
         let names = parts.iter().map(|it| it.name.as_str());
         let part =
             self.model.part_named(name).ok_or_else(|| unknown("part or task", name, names))?;
-        let left = (codes.end() + 1).saturating_sub(self.cell.next_code);
+        let promised = self.cell.unopened().into_values().map(u64::from).sum();
+        let left = self.cell.codes_left(self.model).saturating_sub(promised);
         if parts[part].is_bought() {
             return Err(Refused(format!("`{name}` is a bought part: it has no routing")));
         } else if quantity == 0 {
             return Err(Refused("the quantity must be at least 1".into()));
         } else if u64::from(quantity) > left {
             return Err(Refused(format!(
-                "only {left} bar codes are left; widen `codes` in cell.toml"
+                "only {left} bar codes are left for new orders; {}", codes::ADVICE
             )));
         }
         let purpose = if parts[part].task { Purpose::Task } else { Purpose::Make };
@@ -192,9 +193,7 @@ impl Turn<'_> {
         if self.cell.orders.get(&order).is_none_or(|it| it.cancelled) {
             return true;
         }
-        let mut unused = self.cell.next_code..=*self.model.codes.end();
-        let Some(code) = unused.find(|it| !self.cell.jobs.contains_key(it)) else { return false };
-        self.cell.next_code = code + 1;
+        let Some(code) = self.cell.take_code(self.model) else { return false };
         let purpose = if self.model.parts[part].task { Purpose::Task } else { Purpose::Make };
         let load = Load {
             part: Some(part),

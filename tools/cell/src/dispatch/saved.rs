@@ -124,7 +124,6 @@ impl Cell {
             return Err(damaged("it has the wrong number of places"));
         }
         cell.closed = cell.closed.iter().filter_map(|&it| saved.place(model, it)).collect();
-        cell.next_code = cell.next_code.max(*model.codes.start());
         for (id, order) in &mut cell.orders {
             let Some(old) = order.part else { continue };
             let recipe = saved.recipe(old)?;

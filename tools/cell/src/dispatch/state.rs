@@ -15,7 +15,11 @@ pub(crate) struct Cell {
     /// For each place, the jobs that have room in it, in the order in which they took it.
     pub(super) rooms: Vec<Vec<Code>>,
     pub(super) closed: BTreeSet<PlaceId>,
+    /// No bar code from this one on has been given out.
     pub(super) next_code: Code,
+    /// Nor have these lower ones: the first and last of each stretch, in order.
+    #[serde(default)]
+    pub(super) skipped_codes: Vec<(Code, Code)>,
     pub(super) next_ticket: Ticket,
     #[serde(skip)]
     pub(super) rule: Rule,
@@ -165,7 +169,8 @@ impl Cell {
             jobs: BTreeMap::new(),
             rooms: vec![Vec::new(); model.places.len()],
             closed: BTreeSet::new(),
-            next_code: *model.codes.start(),
+            next_code: 1,
+            skipped_codes: Vec::new(),
             next_ticket: 1,
             rule,
         }
@@ -221,6 +226,7 @@ impl Cell {
             rooms: self.rooms.clone(),
             closed: self.closed.clone(),
             next_code: 0,
+            skipped_codes: Vec::new(),
             next_ticket: 0,
             rule: self.rule,
         };

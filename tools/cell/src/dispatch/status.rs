@@ -2,7 +2,7 @@
 
 use super::start::{Chooser, Wait};
 use super::state::{Doing, Job, Progress};
-use super::{Cell, Code, JobView, OrderView};
+use super::{Cell, Code, JobView, OrderView, codes};
 use crate::model::{Model, Stage};
 
 impl Cell {
@@ -23,7 +23,7 @@ impl Cell {
                 paused: order.paused,
                 cancelled: order.cancelled,
                 stalled: wanting.contains(&id)
-                    .then(|| "the bar codes have run out; widen `codes` in cell.toml".into()),
+                    .then(|| format!("the bar codes have run out; {}", codes::ADVICE)),
                 jobs: jobs.map(|job| self.view(model, &chooser, job)).collect(),
             }
         });
