@@ -90,7 +90,30 @@ fn after_a_jam_and_a_retry_the_part_is_made_once() {
 #[test]
 fn a_part_older_than_the_records_ships_once() {
     let mut rig = Rig::new("cartrac");
-    let why = rig.try_play(&["ship 10211", "wait", "ship 10211", "wait 10s"]).unwrap_err();
+    let why = rig.try_play(&["ship 10211", "wait", "ship 10211"]).unwrap_err();
+    assert!(why.contains("10211 is not in the store"), "{why}");
+    let why = rig.try_play(&["ship 10999", "wait 10s"]).unwrap_err();
     assert_eq!(why, "order 2 has ended incomplete");
     assert_eq!(rig.number("plant.Shipped"), 1);
+}
+
+#[test]
+fn a_part_that_was_never_finished_is_not_shipped() {
+    let mut rig = Rig::new("cartrac");
+    for step in ["make gearbox", "wait until C12", "wait until NOT C12", "wait until C12"] {
+        rig.step(step);
+    }
+    for steps in [&["ship 40001"][..], &["cancel 1", "wait", "ship 40001"]] {
+        let why = rig.try_play(steps).unwrap_err();
+        assert!(why.contains("bar code 40001 has not been finished"), "{why}");
+    }
+    assert_eq!(count(&mut rig, "InProgress 2001 40001"), 1);
+}
+
+#[test]
+fn a_finished_part_whose_shipping_was_cancelled_can_still_be_shipped() {
+    let mut rig = Rig::new("cartrac");
+    rig.play(&["make gearbox", "wait", "service table out", "ship 40001", "cancel 2"]);
+    assert_eq!(rig.number("plant.Shipped"), 0);
+    rig.play(&["service table in", "ship 40001", "wait until plant.Shipped = 1"]);
 }

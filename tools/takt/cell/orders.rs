@@ -3,8 +3,8 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use takt_cell::dispatch::{Answer, Code, Event, Fact, Fate, OrderId};
-use takt_cell::records::{self, Letter, Records, Verdict, describe, describe_event};
+use takt_cell::dispatch::{Answer, Code, Event, OrderId};
+use takt_cell::records::{self, Letter, Records, Verdict, describe_event, shippable};
 
 use super::{Where, progress};
 use crate::client::RETRY;
@@ -92,20 +92,7 @@ pub(super) fn ship(args: &Ship) -> Result {
         records => records.and_then(|it| it.history(args.code)),
     };
     let history = history.map_err(|why| args.cell.unusable(why))?;
-    // The store would only say that it is missing, and the records would then call it lost.
-    let gone = history.iter().find(|entry| match entry.fact {
-        Fact::Left { fate, .. } => matches!(fate, Fate::Shipped | Fate::Scrapped | Fate::Done),
-        Fact::Used { component, .. } => component == Some(args.code),
-        _ => false,
-    });
-    if let Some(entry) = gone {
-        let (code, why) = (args.code, describe(&entry.fact));
-        return Err(format!("bar code {code} is not in the store; the records say `{why}`").into());
-    }
-    let part = history.into_iter().find_map(|entry| match entry.fact {
-        Fact::Opened { part, .. } if !part.is_empty() => Some(part),
-        _ => None,
-    });
+    let part = shippable(args.code, &history).map_err(|why| why.0)?;
     place(&args.cell, args.wait, |order| Event::Ship { order, code: args.code, part })
 }
 

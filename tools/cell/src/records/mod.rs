@@ -4,6 +4,7 @@ mod describe;
 mod inbox;
 mod schema;
 mod seat;
+mod shipping;
 mod state;
 
 use std::io;
@@ -17,6 +18,7 @@ use crate::dispatch::{Code, Fact, OrderId};
 pub use describe::{describe, describe_event};
 pub use inbox::{Letter, Verdict};
 pub(crate) use seat::Seat;
+pub use shipping::shippable;
 pub use state::Overview;
 pub(crate) use state::{Change, Flight, Ids};
 

@@ -10,9 +10,9 @@ use takt_ladder::{Engine, Expression, Value};
 use takt_runtime::internal::scripted;
 use takt_runtime::{Project, Simulation};
 
-use crate::dispatch::{Cell, Code, Event, Fact, OrderId, OrderView};
+use crate::dispatch::{Cell, Code, Event, OrderId, OrderView};
 use crate::model::Model;
-use crate::records::Entry;
+use crate::records::{Entry, shippable};
 use crate::report::{Period, Report, clock};
 use step::Action;
 pub use step::Step;
@@ -121,7 +121,8 @@ impl Simulator {
                 self.last_order = order;
             }
             Action::Ship(code) => {
-                self.tell(&Event::Ship { order, code: *code, part: self.part(*code) })?;
+                let part = shippable(*code, &self.entries).map_err(|why| why.0)?;
+                self.tell(&Event::Ship { order, code: *code, part })?;
                 self.last_order = order;
             }
             Action::Tell(event) => self.tell(event)?,
@@ -138,13 +139,6 @@ impl Simulator {
             Action::Rest => self.rest()?,
         }
         Ok(())
-    }
-
-    fn part(&self, wanted: Code) -> Option<String> {
-        self.entries.iter().find_map(|entry| match &entry.fact {
-            Fact::Opened { code, part, .. } if *code == wanted => Some(part.clone()),
-            _ => None,
-        })
     }
 
     fn send(&mut self, line: &str) -> Result<(), String> {
