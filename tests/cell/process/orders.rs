@@ -162,3 +162,23 @@ fn the_most_urgent_order_in_the_inbox_starts_first() {
     let past = shop.cell("list --all");
     assert!(past.success().trim_end().ends_with("order 1 is complete: 1 done\nno order is open"));
 }
+
+#[test]
+fn a_held_unit_is_named_wherever_an_order_is_watched() {
+    const HELD: &str = "the unit default is held";
+    let shop = Shop::new();
+    let plc = shop.plc("state");
+    operate(&plc, "unit hold");
+    shop.cell("make lid").success();
+    shop.run_until_idle(&plc).fails(1, &[HELD, "cannot go on without a person"]);
+    assert!(shop.cell("list").success().contains(&format!("last asked: {HELD}")));
+    let mut controller = shop.controller(&plc);
+    let mut waiting = shop.spawn("make lid --wait");
+    waiting.wait_for(HELD);
+    shop.await_listing(&format!("! {HELD}"));
+    operate(&plc, "unit resume");
+    waiting.finish().success();
+    controller.wait_for("no unit is held any more");
+    assert_eq!(shop.cell("list").success(), "no order is open\n");
+    assert_eq!(motions(&plc), "2 2 2");
+}

@@ -10,7 +10,7 @@ use takt_cell::dispatch::{Event, Fact};
 use takt_cell::link::Link;
 use takt_cell::model::Model;
 use takt_cell::process::{Controller, Error, News, Until};
-use takt_cell::records::{Records, describe};
+use takt_cell::records::{Records, describe, describe_hold};
 
 use super::run::is_notable;
 use crate::failure::Result;
@@ -57,11 +57,12 @@ pub(crate) fn play(
         // The PLC's own log shows the messages.
         News::Fact(Fact::Replied { .. }) => {}
         News::Fact(fact) if is_notable(fact) => say(format!("    {}", describe(fact))),
+        News::Held(units) => units.iter().for_each(|it| say(format!("    {}", describe_hold(it)))),
         _ => {}
     };
     let served = thread::scope(|scope| {
         let (answer, replies) = channel();
-        controller.serve(&mut Inside { scope, running, answer, replies }, Until::Idle, &mut tell)
+        controller.serve(&mut Inside { scope, running, answer, replies }, Until::Answered, &mut tell)
     });
     match served {
         Err(Error::Link(_)) => Ok(false),

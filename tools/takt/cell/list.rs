@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use takt_cell::dispatch::{Code, Fact, OrderView, Purpose};
-use takt_cell::records::{Entry, describe, describe_event};
+use takt_cell::records::{Entry, describe, describe_event, describe_hold};
 
 use super::Where;
 use crate::failure::{Result, count, note, print};
@@ -55,9 +55,13 @@ pub(super) fn main(args: &Args) -> Result {
         0 => format!("{place} is out of service, and drained"),
         _ => format!("{place} is out of service, and still has {}", count(*loads, "load")),
     }));
+    let trouble = records.trouble().map_err(unusable)?;
+    // With no controller at work, that may have changed.
+    let when = if trouble.is_some() { "when the PLC was last asked: " } else { "" };
+    lines.extend(overview.held.iter().map(|unit| format!("! {when}{}", describe_hold(unit))));
     lines.extend(waiting.iter().map(|it| format!("in the inbox: {}", describe_event(&it.event))));
     lines.iter().try_for_each(|line| print(line.replace(char::is_control, " ")))?;
-    records.trouble().map_err(unusable)?.into_iter().for_each(note);
+    trouble.into_iter().for_each(note);
     Ok(())
 }
 

@@ -27,7 +27,7 @@ pub(super) fn follow(cell: &Where, records: &Records, letter: &Letter, order: Or
             return conclude(order, &records.of_order(order).map_err(unusable)?);
         }
         open |= view.is_some();
-        let lines = standing(records, view).map_err(unusable)?;
+        let lines = standing(records, view, &overview.held).map_err(unusable)?;
         // Until it is taken, there is nothing to add to what was said when it was posted.
         lines.iter().filter(|line| open && !shown.contains(*line)).for_each(note);
         shown = lines;
@@ -36,9 +36,12 @@ pub(super) fn follow(cell: &Where, records: &Records, letter: &Letter, order: Or
 }
 
 /// How far the order has got, and whatever holds it up.
-fn standing(records: &Records, view: Option<&OrderView>) -> Result<Vec<String>, records::Error> {
+fn standing(records: &Records, view: Option<&OrderView>, held: &[String]) -> Result<Vec<String>, records::Error> {
     let mut lines: Vec<_> = records.trouble()?.into_iter().collect();
     let Some(view) = view else { return Ok(lines) };
+    if lines.is_empty() {
+        lines.extend(held.iter().map(|unit| records::describe_hold(unit)));
+    }
     let left = time_left(view, &records.of_order(view.order)?);
     let left = left.map(|left| format!(", about {} to go", roughly(left))).unwrap_or_default();
     let bar = if io::stderr().is_terminal() { bar(view) } else { String::new() };

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use takt_cell::dispatch::{Fact, Work};
 use takt_cell::process::{Controller, Error, News, Until};
-use takt_cell::records::{describe, describe_event};
+use takt_cell::records::{describe, describe_event, describe_hold};
 use takt_runtime::Addresses;
 use takt_runtime::internal::access::{CommandClient, Endpoint};
 
@@ -91,6 +91,8 @@ fn log(news: &News<'_>, address: &Endpoint) {
             "the PLC on {address} does not know this controller's last command: it is another \
              one, or has lost its state; check that the loads are where `takt cell list` says"
         ),
+        News::Held([]) => tracing::info!("no unit is held any more"),
+        News::Held(units) => units.iter().for_each(|it| tracing::warn!("{}", describe_hold(it))),
         News::Refused(event, why) => tracing::warn!("{}: {why}", describe_event(event)),
         News::Fact(fact @ Fact::Failed { .. }) => {
             tracing::warn!("{}; give the answer with `takt cell resolve`", describe(fact));

@@ -4,14 +4,17 @@
 //! orderly shutdown, and has none.
 
 mod session;
+mod watch;
 
 use std::collections::BTreeMap;
 use std::io;
+use std::time::Instant;
 
 use crate::dispatch::{Cell, Code, Command, Effects, Event, Fact, Refused};
 use crate::link::Link;
 use crate::model::Model;
 use crate::records::{self, Change, Entry, Flight, Ids, Records, Seat, Verdict, now_ms};
+use watch::Watch;
 
 /// Why the controller cannot go on as it is.
 #[derive(Debug, thiserror::Error)]
@@ -33,6 +36,8 @@ pub enum News<'a> {
     Connected,
     /// The PLC is not the one that the records know, or has lost its state.
     Forgotten,
+    /// The units that are held have changed, and are now these.
+    Held(&'a [String]),
     /// This is now in the records.
     Fact(&'a Fact),
     /// A letter in the inbox was not taken.
@@ -44,8 +49,10 @@ pub enum News<'a> {
 pub enum Until {
     /// Never.
     Stopped,
-    /// Once nothing more can happen without a person.
+    /// Once nothing more can happen without a person. Commands may still wait for held units.
     Idle,
+    /// Once no command awaits its reply.
+    Answered,
 }
 
 /// The one controller of a cell's records.
@@ -63,6 +70,7 @@ pub struct Controller<'a> {
     unsent: Vec<Command>,
     /// By id, the jobs about whose failure the PLC has been asked on this connection.
     questions: BTreeMap<String, Code>,
+    watch: Watch,
 }
 
 impl<'a> Controller<'a> {
@@ -82,6 +90,7 @@ impl<'a> Controller<'a> {
             uncommitted: Change::default(),
             unsent: Vec::new(),
             questions: BTreeMap::new(),
+            watch: Watch::new(Instant::now()),
         })
     }
 
@@ -113,6 +122,7 @@ impl<'a> Controller<'a> {
     ) -> Result<(), Error> {
         let effects = self.cell.apply(self.model, &Event::Wake)?;
         self.stage(effects);
+        self.watch.stir(self.ids.flights.keys().next().copied(), Instant::now());
         self.commit_and_send(link, tell)
     }
 
@@ -134,7 +144,7 @@ impl<'a> Controller<'a> {
         tell: &mut dyn FnMut(News<'_>),
     ) -> Result<(), Error> {
         let change = std::mem::take(&mut self.uncommitted);
-        self.records.commit(self.model, &self.cell, &self.ids, &change)?;
+        self.records.commit(self.model, &self.cell, &self.ids, self.watch.held(), &change)?;
         let sent = std::mem::take(&mut self.unsent).iter().try_for_each(|command| {
             let id = &self.flight(command)?.id;
             Ok(link.send(&format!("@{id} {}", command.request))?)

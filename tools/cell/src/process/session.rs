@@ -1,7 +1,8 @@
 //! The controller's work over one connection.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use super::watch::{QUESTION, Watch};
 use super::{Controller, Error, News, Until};
 use crate::dispatch::{Code, Event, Fact};
 use crate::link::{self, Link};
@@ -20,10 +21,10 @@ impl Controller<'_> {
         tell: &mut dyn FnMut(News<'_>),
     ) -> Result<(), Error> {
         self.questions.clear();
+        self.watch = Watch::new(Instant::now());
         self.resume(link, tell)?;
-        while until == Until::Stopped || !self.ids.flights.is_empty() || !self.questions.is_empty()
-        {
-            let line = link.receive(POLL)?;
+        while !self.has_reached(until) {
+            let line = self.next_reply(link, tell)?;
             let reply = line.as_deref().map(link::split).transpose()?;
             let stopped = reply.map(|(id, text)| self.take_reply(id, text)).transpose()?.flatten();
             if self.read_inbox(tell)? || reply.is_some() {
@@ -36,6 +37,37 @@ impl Controller<'_> {
             }
         }
         Ok(())
+    }
+
+    fn has_reached(&self, until: Until) -> bool {
+        let is_answered = self.ids.flights.is_empty() && self.questions.is_empty();
+        match until {
+            Until::Stopped => false,
+            Until::Idle => is_answered || self.watch.is_stuck(),
+            Until::Answered => is_answered,
+        }
+    }
+
+    /// Waits a moment for a reply, and meanwhile keeps up with which units are held.
+    fn next_reply(
+        &mut self,
+        link: &mut dyn Link,
+        tell: &mut dyn FnMut(News<'_>),
+    ) -> Result<Option<String>, Error> {
+        let Some(line) = link.receive(POLL)? else {
+            if self.watch.is_due(Instant::now())? {
+                link.send(QUESTION)?;
+            }
+            return Ok(None);
+        };
+        let Some(has_changed) = self.watch.hear(&line, Instant::now()) else {
+            return Ok(Some(line));
+        };
+        if has_changed {
+            self.commit_and_send(link, tell)?;
+            tell(News::Held(self.watch.held()));
+        }
+        Ok(None)
     }
 
     /// Sends again each command whose id the PLC would know, and fails the others.

@@ -92,6 +92,11 @@ pub fn describe_event(event: &Event) -> String {
     text.replace(char::is_control, " ")
 }
 
+/// That a unit is held, and what to do about it.
+pub fn describe_hold(unit: &str) -> String {
+    format!("the unit {unit} is held, and its commands wait for `takt unit resume {unit}`")
+}
+
 fn piece(work: Work, name: &str, place: &str) -> String {
     match work {
         Work::Move => format!("the move from {name}"),

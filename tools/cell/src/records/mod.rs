@@ -15,7 +15,7 @@ use rusqlite::{Connection, ErrorCode, Params};
 use serde::de::DeserializeOwned;
 
 use crate::dispatch::{Code, Fact, OrderId};
-pub use describe::{describe, describe_event};
+pub use describe::{describe, describe_event, describe_hold};
 pub use inbox::{Letter, Verdict};
 pub(crate) use seat::Seat;
 pub use shipping::shippable;

@@ -32,6 +32,9 @@ pub struct Overview {
     pub orders: Vec<OrderView>,
     /// Each place that is out of service, and how many loads are still in it.
     pub out_of_service: Vec<(String, usize)>,
+    /// The units that were held when the PLC was last asked.
+    #[serde(default)]
+    pub held: Vec<String>,
 }
 
 /// What has happened since the last commit.
@@ -62,6 +65,7 @@ impl Records {
         model: &Model,
         cell: &Cell,
         ids: &Ids,
+        held: &[String],
         change: &Change,
     ) -> Result<(), Error> {
         let turn = Transaction::new_unchecked(&self.connection, TransactionBehavior::Immediate)?;
@@ -77,7 +81,7 @@ impl Records {
             turn.execute("UPDATE inbox SET verdict = ? WHERE serial = ?", (why, serial))?;
         }
         let overview =
-            Overview { orders: cell.orders(model), out_of_service: cell.out_of_service(model) };
+            Overview { orders: cell.orders(model), out_of_service: cell.out_of_service(model), held: held.to_vec() };
         let (cell, ids) = (cell.save(model), serde_json::to_string(ids)?);
         turn.execute(
             "UPDATE controller SET cell = ?, ids = ?, crc = ?, overview = ?",
