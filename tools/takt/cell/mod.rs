@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 
 use takt_cell::dispatch::{Event, OrderId};
 use takt_cell::model::Model;
-use takt_cell::records::{self, Entry, Records};
+use takt_cell::records::{self, Records};
 use takt_runtime::{Loaded, Project};
 
 use crate::failure::{Failure, Result};
@@ -111,10 +111,6 @@ impl Where {
 
     fn open(&self) -> Result<Records> {
         Records::open_existing(&self.folder()?).map_err(|why| self.unusable(why))
-    }
-
-    fn entries(&self) -> Result<Vec<Entry>> {
-        self.open()?.entries().map_err(|why| self.unusable(why))
     }
 
     fn unusable(&self, why: records::Error) -> Failure {

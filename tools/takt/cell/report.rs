@@ -5,7 +5,7 @@ use takt_cell::report::{Period, Report};
 
 use super::output::Output;
 use super::{Where, load_model};
-use crate::failure::Result;
+use crate::failure::{Result, note};
 use crate::log::time;
 use crate::project;
 
@@ -30,5 +30,8 @@ pub(super) fn main(args: &Args) -> Result {
     let project = project::load(&args.cell.project)?;
     let model = load_model(&args.cell.project, &project)?;
     let period = Period::Between(args.since, args.until);
-    args.output.give(&Report::new(project.name(), &model, &args.cell.entries()?, period))
+    let report = Report::read(project.name(), &model, &args.cell.open()?, period);
+    let report = report.map_err(|why| args.cell.unusable(why))?;
+    report.warnings.iter().for_each(|it| note(format_args!("warning: {it}")));
+    args.output.give(&report)
 }

@@ -93,6 +93,28 @@ impl Records {
         self.select("TRUE", [])
     }
 
+    /// Gives the time of every fact, in the order in which they were written.
+    pub(crate) fn each_time(&self, mut take: impl FnMut(i64)) -> Result<(), Error> {
+        let mut query = self.connection.prepare("SELECT time_ms FROM facts ORDER BY serial")?;
+        let mut rows = query.query([])?;
+        while let Some(row) = rows.next()? {
+            take(row.get(0)?);
+        }
+        Ok(())
+    }
+
+    /// Gives the first `count` facts one at a time. Facts are only ever added after these.
+    pub(crate) fn each_entry(&self, count: usize, mut take: impl FnMut(Entry)) -> Result<(), Error> {
+        let query = "SELECT time_ms, fact FROM facts ORDER BY serial LIMIT ?";
+        let mut query = self.connection.prepare(query)?;
+        let mut rows = query.query([i64::try_from(count).unwrap_or(i64::MAX)])?;
+        while let Some(row) = rows.next()? {
+            let fact = serde_json::from_str(&row.get::<_, String>(1)?)?;
+            take(Entry { time_ms: row.get(0)?, fact });
+        }
+        Ok(())
+    }
+
     /// The facts about one bar code, oldest first, with its use as a component.
     pub fn history(&self, code: Code) -> Result<Vec<Entry>, Error> {
         self.select("code = ?1 OR fact ->> 'component' = ?1", [code.cast_signed()])

@@ -1,12 +1,11 @@
 //! Goes through the records once. What came before the period counts for nothing, but it tells
-//! where the loads are when the period starts.
+//! where the loads are when the period starts. Of that, only open orders and jobs are kept.
 
 use std::collections::{BTreeMap, HashMap};
 use std::time::Duration;
 
-use jiff::Timestamp;
-
-use super::{Bar, Doing, INCOMPLETE, Message, Order, Part, Period, Place, Report};
+use super::extent::Extent;
+use super::{Bar, Doing, INCOMPLETE, Message, Order, Part, Place, Report};
 use crate::dispatch::{Code, Fact, Fate, OrderId, Outcome, Purpose, Ticket, Work};
 use crate::records::Entry;
 
@@ -23,49 +22,17 @@ struct Job {
     failed: bool,
 }
 
-struct Gatherer {
+pub(super) struct Gatherer {
     report: Report,
+    extent: Extent,
     start_ms: i64,
     now_ms: i64,
+    /// Whether the record in hand is dated within the period.
+    counts: bool,
     jobs: BTreeMap<Code, Job>,
     unanswered: HashMap<Ticket, usize>,
     /// How many loads each place has.
     loads: HashMap<usize, usize>,
-}
-
-pub(super) fn report(places: &[(&str, usize)], entries: &[Entry], period: Period) -> Report {
-    let first = entries.first().map_or(0, |it| it.time_ms);
-    let (start_ms, end_ms) = match period {
-        Period::Simulated => (0, i64::MAX),
-        Period::Between(since, until) => (
-            since.map_or(first, |it| it.as_millisecond().max(first)),
-            until.map_or(i64::MAX, |it| it.as_millisecond()),
-        ),
-    };
-    let place = |&(name, capacity): &(&str, usize)| Place {
-        name: name.to_owned(),
-        capacity: Some(capacity),
-        ..Place::default()
-    };
-    let is_dated = matches!(period, Period::Between(..));
-    let start = Timestamp::from_millisecond(start_ms).ok().filter(|_| is_dated);
-    let mut gatherer = Gatherer {
-        report: Report { start, places: places.iter().map(place).collect(), ..Report::default() },
-        start_ms,
-        now_ms: i64::MIN,
-        jobs: BTreeMap::new(),
-        unanswered: HashMap::new(),
-        loads: HashMap::new(),
-    };
-    for entry in entries {
-        // A clock that was set back must not make anything end before it began.
-        gatherer.now_ms = gatherer.now_ms.max(entry.time_ms).min(end_ms);
-        if gatherer.now_ms == end_ms {
-            break;
-        }
-        gatherer.take(&entry.fact);
-    }
-    gatherer.finish()
 }
 
 fn between(from_ms: i64, to_ms: i64) -> Duration {
@@ -73,16 +40,49 @@ fn between(from_ms: i64, to_ms: i64) -> Duration {
 }
 
 impl Gatherer {
+    /// `places` are those that are not stores, each with its capacity, in the order to show them.
+    pub(super) fn new(cell: &str, places: &[(&str, usize)], extent: Extent) -> Self {
+        let place = |&(name, capacity): &(&str, usize)| Place {
+            name: name.to_owned(),
+            capacity: Some(capacity),
+            ..Place::default()
+        };
+        Self {
+            report: Report {
+                cell: cell.to_owned(),
+                start: extent.start(),
+                warnings: extent.warnings(),
+                places: places.iter().map(place).collect(),
+                ..Report::default()
+            },
+            start_ms: extent.start_ms(),
+            extent,
+            now_ms: i64::MIN,
+            counts: false,
+            jobs: BTreeMap::new(),
+            unanswered: HashMap::new(),
+            loads: HashMap::new(),
+        }
+    }
+
     fn now(&self) -> Duration {
         between(self.start_ms, self.now_ms)
     }
 
-    fn counts(&self) -> bool {
-        self.now_ms >= self.start_ms
+    /// Takes the next of the records that the extent needs.
+    pub(super) fn add(&mut self, &Entry { time_ms, ref fact }: &Entry) {
+        self.counts = (self.start_ms..self.extent.end_ms).contains(&time_ms);
+        // One that a wrong clock has dated outside the period still tells where the loads are, and
+        // does so at the time of the one before it.
+        if self.counts || (time_ms < self.start_ms && self.now_ms < self.start_ms) {
+            self.now_ms = time_ms;
+        }
+        self.report.span = self.report.span.max(self.now());
+        self.take(fact);
     }
 
     fn take(&mut self, fact: &Fact) {
-        let (now, counts) = (self.now(), self.counts());
+        let (now, counts) = (self.now(), self.counts);
         match fact {
             Fact::Ordered { order, part, quantity, purpose, .. } => {
                 let (part, purpose, quantity) = (part.clone(), *purpose, *quantity);
@@ -94,9 +94,13 @@ impl Gatherer {
             Fact::Paused { order } => self.order(*order, |it| it.state = "paused"),
             Fact::Continued { order } => self.order(*order, |it| it.state = "open"),
             Fact::Cancelled { order } => self.order(*order, |it| it.state = "cancelling"),
-            Fact::Closed { order, .. } if !counts => drop(self.report.orders.remove(order)),
+            Fact::Closed { order, .. }
+                if !counts && self.report.orders.get(order).is_some_and(|it| it.taken.is_none()) =>
+            {
+                self.report.orders.remove(order);
+            }
             Fact::Closed { order, complete, .. } => self.order(*order, |it| {
-                it.closed = Some(now);
+                it.closed = counts.then_some(now);
                 it.state = match (complete, it.state) {
                     (true, _) => "complete",
                     (false, "cancelling") => "cancelled",
@@ -129,12 +133,13 @@ impl Gatherer {
             Fact::Replied { ticket, reply, .. } => {
                 let at = self.unanswered.remove(ticket);
                 if let Some(message) = at.and_then(|at| self.report.messages.get_mut(at)) {
-                    (message.answered, message.reply) = (Some(now), reply.clone());
+                    // A clock that was set back must not make anything end before it began.
+                    (message.answered, message.reply) = (Some(now.max(message.sent)), reply.clone());
                 }
             }
             Fact::Failed { code, .. } => {
                 let last = self.report.messages.iter_mut().rfind(|it| it.code == *code);
-                last.into_iter().for_each(|it| it.failed = true);
+                last.into_iter().filter(|_| counts).for_each(|it| it.failed = true);
                 self.cut(*code, None, None).failed = true;
             }
             Fact::Explained { code, why } => {
@@ -151,9 +156,9 @@ impl Gatherer {
         self.report.orders.get_mut(&order).map(change);
     }
 
-    /// The counts of a part, unless it is too early to count.
+    /// The counts of a part, unless the record in hand does not count.
     fn part(&mut self, name: &str) -> Option<&mut Part> {
-        self.counts().then(|| self.report.parts.entry(name.to_owned()).or_default())
+        self.counts.then(|| self.report.parts.entry(name.to_owned()).or_default())
     }
 
     fn began(&mut self, code: Code, work: Work, name: &str) {
@@ -172,7 +177,7 @@ impl Gatherer {
         let work = self.cut(code, None, is_scrap.then_some("scrap")).work.take();
         if let Some((Work::Operation, name, began)) = work
             && outcome != Outcome::Failed
-            && self.counts()
+            && self.counts
         {
             let operation = self.report.operations.entry(name).or_default();
             operation.times.push(between(began, self.now_ms));
@@ -195,7 +200,7 @@ impl Gatherer {
     }
 
     fn note_loads(&mut self, at: usize) {
-        let loads = self.loads.get(&at).copied().filter(|_| self.counts()).unwrap_or(0);
+        let loads = self.loads.get(&at).copied().filter(|_| self.counts).unwrap_or(0);
         self.report.places.get_mut(at).into_iter().for_each(|it| it.most = it.most.max(loads));
     }
 
@@ -254,12 +259,17 @@ impl Gatherer {
         job
     }
 
-    fn finish(mut self) -> Report {
+    pub(super) fn finish(mut self) -> Report {
+        if self.extent.is_cut_short() {
+            self.now_ms = self.extent.end_ms;
+        }
+        self.counts = self.now_ms >= self.start_ms;
+        self.report.finished.sort_unstable();
         for code in self.jobs.keys().copied().collect::<Vec<_>>() {
             self.cut(code, None, None);
         }
         (0..self.report.places.len()).for_each(|at| self.note_loads(at));
         self.report.places.iter_mut().for_each(|it| it.bars.sort_by_key(|bar| bar.from));
-        Report { span: self.now(), ..self.report }
+        Report { span: self.report.span.max(self.now()), ..self.report }
     }
 }

@@ -1,5 +1,6 @@
 //! What a cell did over a stretch of time, worked out from its records alone.
 
+mod extent;
 mod gantt;
 mod gather;
 mod page;
@@ -14,7 +15,10 @@ use std::time::Duration;
 use jiff::Timestamp;
 
 use crate::dispatch::{Code, OrderId, Purpose};
-use crate::records::Entry;
+use crate::model::Model;
+use crate::records::{self, Entry, Records, now_ms};
+use extent::Extent;
+use gather::Gatherer;
 pub use sheet::{Sheet, Value, clock};
 pub use tables::Table;
 
@@ -25,7 +29,8 @@ const INCOMPLETE: &str = "incomplete";
 pub enum Period {
     /// All of a simulation, whose records count from zero.
     Simulated,
-    /// From the first record to the last, or as much of that as lies within these bounds.
+    /// From the first record to the last, or as much of that as lies within these bounds. With no
+    /// end, it stops short of the future.
     Between(Option<Timestamp>, Option<Timestamp>),
 }
 
@@ -39,6 +44,8 @@ pub struct Report {
     pub span: Duration,
     /// The commands, in the order in which they were sent.
     pub messages: Vec<Message>,
+    /// Reasons to doubt the figures.
+    pub warnings: Vec<String>,
     orders: BTreeMap<OrderId, Order>,
     parts: BTreeMap<String, Part>,
     operations: BTreeMap<String, Operation>,
@@ -124,17 +131,38 @@ enum Doing {
     Waiting,
 }
 
+fn places(model: &Model) -> Vec<(&str, usize)> {
+    model.places.iter().filter(|it| !it.store).map(|it| (it.name.as_str(), it.capacity)).collect()
+}
+
 impl Report {
-    /// `places` are those that are not stores, each with its capacity, in the order to show them.
     fn gather(cell: &str, places: &[(&str, usize)], entries: &[Entry], period: Period) -> Self {
-        Self { cell: cell.to_owned(), ..gather::report(places, entries, period) }
+        let mut extent = Extent::new(period, now_ms());
+        entries.iter().for_each(|it| extent.note(it.time_ms));
+        let needed = extent.needed;
+        let mut gatherer = Gatherer::new(cell, places, extent);
+        entries.iter().take(needed).for_each(|it| gatherer.add(it));
+        gatherer.finish()
     }
 
-    /// The report on `entries`, which are all of the records of the cell named `cell`.
-    pub fn new(cell: &str, model: &crate::model::Model, entries: &[Entry], period: Period) -> Self {
-        let places = model.places.iter().filter(|it| !it.store);
-        let places: Vec<_> = places.map(|it| (it.name.as_str(), it.capacity)).collect();
-        Self::gather(cell, &places, entries, period)
+    /// The report on all of a simulation of the cell named `cell`.
+    pub(crate) fn simulated(cell: &str, model: &Model, entries: &[Entry]) -> Self {
+        Self::gather(cell, &places(model), entries, Period::Simulated)
+    }
+
+    /// The report on the records of the cell named `cell`. Its memory grows only with the period.
+    pub fn read(
+        cell: &str,
+        model: &Model,
+        records: &Records,
+        period: Period,
+    ) -> Result<Self, records::Error> {
+        let mut extent = Extent::new(period, now_ms());
+        records.each_time(|time_ms| extent.note(time_ms))?;
+        let needed = extent.needed;
+        let mut gatherer = Gatherer::new(cell, &places(model), extent);
+        records.each_entry(needed, |entry| gatherer.add(&entry))?;
+        Ok(gatherer.finish())
     }
 
     /// When each good part reached the finished store.

@@ -90,8 +90,32 @@ fn a_clock_that_is_set_back_makes_nothing_end_before_it_began() {
     let mut entries = job(1, "pin", 1000, Outcome::Good);
     entries[6..].iter_mut().for_each(|it| it.time_ms -= 500_000);
     let report = Report::gather("", &PLACES, &entries, Period::Between(None, None));
-    assert_eq!(rows(&report, Table::Places)[0], "mill|1|1|0.0|100.0|0.0|0.0");
+    assert_eq!(rows(&report, Table::Places)[0], "mill|1|1|0.0|2.1|4.3|93.6");
     assert_eq!(rows(&report, Table::Operations), ["pin|1|0|0:00.00|0:00.00"]);
+    assert!(rows(&report, Table::Messages)[0].ends_with("|0:00.00|1|pin|pin|"));
+    assert!(report.warnings[0].contains("goes back"));
+}
+
+#[test]
+fn a_record_with_a_wrong_date_spoils_no_other_and_is_warned_of() {
+    const FUTURE_MS: i64 = 200_000_000_000_000;
+    let tables = |it: &Report| [Table::Summary, Table::Operations, Table::Places].map(|table| rows(it, table));
+    let (all, last) = (Period::Between(None, None), shift("pin").len() - 1);
+    for (wrong, time_ms, period, warning) in [
+        (0, FUTURE_MS, all, Some("goes back")),
+        (2, FUTURE_MS, all, Some("goes back")),
+        (2, FUTURE_MS, between(80, 200), None),
+        (15, -1_000_000, between(80, 200), Some("goes back")),
+        (last, FUTURE_MS, all, Some("in the future")),
+    ] {
+        let mut entries = shift("pin");
+        let right = Report::gather("", &PLACES, &entries, period);
+        entries[wrong].time_ms = time_ms;
+        let report = Report::gather("", &PLACES, &entries, period);
+        assert_eq!(tables(&report), tables(&right), "{wrong}");
+        assert_eq!(report.warnings.len(), warning.iter().len(), "{wrong}");
+        assert!(report.warnings.iter().zip(warning).all(|(it, words)| it.contains(words)));
+    }
 }
 
 #[test]

@@ -13,7 +13,7 @@ use takt_runtime::{Project, Simulation};
 use crate::dispatch::{Cell, Code, Event, OrderId, OrderView};
 use crate::model::Model;
 use crate::records::{Entry, shippable};
-use crate::report::{Period, Report, clock};
+use crate::report::{Report, clock};
 use step::Action;
 pub use step::Step;
 use tags::Tags;
@@ -109,7 +109,7 @@ impl Simulator {
 
     /// The report on all that has happened so far.
     pub fn report(&self) -> Report {
-        Report::new(self.plc.project().name(), &self.model, &self.entries, Period::Simulated)
+        Report::simulated(self.plc.project().name(), &self.model, &self.entries)
     }
 
     fn act(&mut self, action: &Action) -> Result<(), String> {
