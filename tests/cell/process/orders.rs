@@ -90,6 +90,8 @@ fn a_running_controller_can_be_paused_while_the_model_is_half_edited() {
     shop.0.write("cell/cell.toml", format!("{MODEL}[parts."));
     shop.cell("pause 1").success();
     shop.await_listing("order 1: lid, 0 of 1 done, paused");
+    shop.cell("resume 1").success();
+    shop.await_listing("order 1: lid, 0 of 1 done\n");
 }
 
 #[test]
@@ -181,4 +183,23 @@ fn a_held_unit_is_named_wherever_an_order_is_watched() {
     controller.wait_for("no unit is held any more");
     assert_eq!(shop.cell("list").success(), "no order is open\n");
     assert_eq!(motions(&plc), "2 2 2");
+}
+
+#[test]
+fn the_controller_finds_the_plc_where_its_project_listens() {
+    let shop = Shop::with("listen.commands = 'off'");
+    shop.cell("run --until-idle").fails(1, &["names no port", "--commands"]);
+    let plc = shop.plc("state");
+    let port = plc.address("commands").port();
+    shop.0.write("cell/plc.toml", format!("listen.commands = '0.0.0.0:{port}'"));
+    shop.cell("make lid").success();
+    shop.cell("run --until-idle").success();
+    assert_eq!(motions(&plc), "1 1 1");
+}
+
+#[test]
+fn a_forgotten_project_is_pointed_out() {
+    for words in [&["make", "lid", "10"][..], &["history", "lid", "1"], &["verify", "lid=3"]] {
+        takt(&[&["cell"], words].concat()).fails(1, &["cannot read `lid", "project comes first"]);
+    }
 }

@@ -10,6 +10,7 @@ mod run;
 mod simulate;
 mod verify;
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use takt_cell::dispatch::{Event, OrderId};
@@ -35,6 +36,7 @@ enum Command {
     /// Start no more of an order's parts, and park those under way
     Pause(OneOrder),
     /// End a pause, and ask again for parts that were missing
+    #[command(visible_alias = "resume")]
     Continue(OneOrder),
     /// End an order early
     Cancel(OneOrder),
@@ -94,13 +96,13 @@ pub(crate) struct Where {
 
 impl Where {
     fn model(&self) -> Result<Model> {
-        load_model(&self.project, &project::load(&self.project)?)
+        load_model(&self.project, &load_project(&self.project)?)
     }
 
     fn folder(&self) -> Result<PathBuf> {
         match &self.records {
             Some(folder) => Ok(folder.clone()),
-            None => Ok(state::default_folder(&self.project)?.join("cell")),
+            None => Ok(state::default_folder(existing(&self.project)?)?.join("cell")),
         }
     }
 
@@ -119,6 +121,22 @@ impl Where {
             Err(failure) => failure,
         }
     }
+}
+
+/// If the project is left out, the next word is taken for it.
+fn existing(project: &Path) -> Result<&Path> {
+    match project.metadata() {
+        Err(why) if why.kind() == ErrorKind::NotFound => Err(format!(
+            "cannot read `{}`: {why}; the project comes first, as in `takt cell make PROJECT PART`",
+            project.to_string_lossy().replace(char::is_control, " ")
+        )
+        .into()),
+        _ => Ok(project),
+    }
+}
+
+fn load_project(path: &Path) -> Result<Project> {
+    project::load(existing(path)?)
 }
 
 /// Loads the `cell.toml` of the project at `path`, with its errors on standard error.

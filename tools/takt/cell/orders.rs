@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use takt_cell::dispatch::{Answer, Code, Event, OrderId};
 use takt_cell::records::{self, Letter, Records, Verdict, describe_event, shippable};
 
-use super::{Where, progress};
+use super::{Where, existing, progress};
 use crate::client::RETRY;
 use crate::failure::{Result, note, print};
 
@@ -124,6 +124,7 @@ fn place(cell: &Where, wait: bool, write: impl FnOnce(OrderId) -> Event) -> Resu
 }
 
 fn post(cell: &Where, write: impl FnOnce(OrderId) -> Event) -> Result<(Records, Letter)> {
+    existing(&cell.project)?;
     let unusable = |why| cell.unusable(why);
     // A controller at work judges by the model that it loaded, so that an order can be paused
     // even while the project's files are half edited.

@@ -4,10 +4,9 @@ use jiff::Timestamp;
 use takt_cell::report::{Period, Report};
 
 use super::output::Output;
-use super::{Where, load_model};
+use super::{Where, load_model, load_project};
 use crate::failure::{Result, note};
 use crate::log::time;
-use crate::project;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -27,7 +26,7 @@ pub(super) fn main(args: &Args) -> Result {
     if args.since.zip(args.until).is_some_and(|(since, until)| since >= until) {
         return Err("--since must be earlier than --until".to_owned().into());
     }
-    let project = project::load(&args.cell.project)?;
+    let project = load_project(&args.cell.project)?;
     let model = load_model(&args.cell.project, &project)?;
     let period = Period::Between(args.since, args.until);
     let report = Report::read(project.name(), &model, &args.cell.open()?, period);

@@ -7,10 +7,9 @@ use std::time::{Duration, Instant};
 use takt_cell::dispatch::{Fact, Work};
 use takt_cell::process::{Controller, Error, News, Until};
 use takt_cell::records::{describe, describe_event, describe_hold};
-use takt_runtime::Addresses;
 use takt_runtime::internal::access::{CommandClient, Endpoint};
 
-use super::Where;
+use super::{Where, load_model, load_project};
 use crate::client::{Keys, PATIENCE, advised};
 use crate::failure::{Failure, Result, count};
 use crate::logging::{Log, LogStyle};
@@ -21,7 +20,7 @@ const RECONNECT: Duration = Duration::from_millis(500);
 pub(super) struct Args {
     #[command(flatten)]
     cell: Where,
-    /// The PLC's command port [default: 127.0.0.1:7010]
+    /// The PLC's command port [default: the one in the project's plc.toml]
     #[arg(long, value_name = "ADDR")]
     commands: Option<Endpoint>,
     #[command(flatten)]
@@ -32,9 +31,13 @@ pub(super) struct Args {
 }
 
 pub(super) fn main(args: &Args) -> Result {
-    let address = args.commands.clone().or(Addresses::default().commands.map(Endpoint::from));
-    let address = address.ok_or_else(|| "give the PLC's address with --commands".to_owned())?;
-    let (model, credentials) = (args.cell.model()?, args.keys.read()?);
+    let project = load_project(&args.cell.project)?;
+    let (model, credentials) = (load_model(&args.cell.project, &project)?, args.keys.read()?);
+    let address = args.commands.clone().or_else(|| Endpoint::of_commands(&project));
+    let address = address.ok_or_else(|| {
+        "`commands` under [listen] in plc.toml names no port; give the PLC's with --commands ADDR"
+            .to_owned()
+    })?;
     let records = args.cell.create()?;
     let unusable = |why| args.cell.unusable(why);
     let fatal = |why| match why {

@@ -8,16 +8,17 @@ use takt_cell::report::clock;
 use takt_cell::simulate::{Progress, Simulator, Step};
 use takt_ladder::parse_time;
 
-use super::load_model;
 use super::output::Output;
+use super::{load_model, load_project};
 use crate::failure::Result;
-use crate::project::{self, EngineArgs};
+use crate::project::EngineArgs;
 
 const STEPS: &str = "\
 Steps are played in order, and the cell then runs until it has nothing to do:
   make PART [QUANTITY] [priority N]    orders are numbered from 1
   ship BARCODE
-  pause ORDER, continue ORDER, cancel ORDER
+  pause ORDER, cancel ORDER
+  continue ORDER                       or `resume ORDER`
   service PLACE out|in
   resolve BARCODE retry|done|gone
   wait 30s, wait until CONDITION       or `wait` alone, until the cell is at rest
@@ -51,7 +52,7 @@ fn length(text: &str) -> Result<Duration, String> {
 }
 
 pub(super) fn main(args: &Args) -> Result {
-    let project = project::load(&args.project)?;
+    let project = load_project(&args.project)?;
     let model = load_model(&args.project, &project)?;
     let mut simulator = Simulator::new(&project, model, args.engine.engine())?;
     simulator.limit = args.limit;

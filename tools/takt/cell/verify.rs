@@ -6,7 +6,6 @@ use takt_cell::model::Model;
 use takt_cell::search::{self, Options, Rule, Verdict};
 
 use crate::failure::{Result, count, print};
-use crate::project;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -20,7 +19,7 @@ pub(crate) struct Args {
     scrap: u32,
     /// The most states to visit
     #[arg(long, value_name = "N", default_value_t = Options::default().limit)]
-    limit: usize,
+    max_states: usize,
     /// How much of the admission rule to apply, to see what it prevents
     #[arg(long, value_enum, default_value_t = Admission::Full)]
     admission: Admission,
@@ -43,7 +42,7 @@ fn order(text: &str) -> Result<(String, u32), String> {
 }
 
 pub(crate) fn main(args: &Args) -> Result {
-    let model = super::load_model(&args.project, &project::load(&args.project)?)?;
+    let model = super::load_model(&args.project, &super::load_project(&args.project)?)?;
     let orders = orders(args, &model);
     if orders.is_empty() {
         return Err("cell.toml has no part or task with a routing, so nothing would move"
@@ -55,14 +54,14 @@ pub(crate) fn main(args: &Args) -> Result {
         Admission::Room => Rule::RoomOnly,
         Admission::Off => Rule::Off,
     };
-    let options = Options { rule, scrap: args.scrap, limit: args.limit };
+    let options = Options { rule, scrap: args.scrap, limit: args.max_states };
     let named: Vec<_> = orders.iter().map(|(part, n)| format!("{part}={n}")).collect();
     match search::verify(&model, &orders, &options).map_err(|why| why.0)? {
         Verdict::Finishes { states } => {
             print(format_args!("no deadlock in {}: {}", count(states, "state"), named.join(" ")))
         }
         Verdict::Unknown { states } => Err(format!(
-            "no deadlock in the first {}, but there are more; order fewer parts, or raise --limit",
+            "no deadlock in the first {}, but there are more; order fewer parts, or raise --max-states",
             count(states, "state")
         )
         .into()),

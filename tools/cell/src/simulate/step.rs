@@ -8,11 +8,12 @@ use takt_ladder::{nearest, parse_time};
 use crate::dispatch::{Answer, Code, Event};
 
 /// Each step's first word, and how to write the rest.
-const FORMS: [(&str, &str); 11] = [
+const FORMS: [(&str, &str); 12] = [
     ("make", "make PART [QUANTITY] [priority N]"),
     ("ship", "ship BARCODE"),
     ("pause", "pause ORDER"),
     ("continue", "continue ORDER"),
+    ("resume", "resume ORDER"),
     ("cancel", "cancel ORDER"),
     ("service", "service PLACE out, or service PLACE in"),
     ("resolve", "resolve BARCODE retry, done or gone"),
@@ -75,7 +76,7 @@ fn action(verb: &str, rest: &str) -> Option<Action> {
         ("make", _) => make(rest)?,
         ("ship", _) => Action::Ship(rest.parse().ok()?),
         ("pause", _) => Action::Tell(Event::Pause { order: rest.parse().ok()? }),
-        ("continue", _) => Action::Tell(Event::Continue { order: rest.parse().ok()? }),
+        ("continue" | "resume", _) => Action::Tell(Event::Continue { order: rest.parse().ok()? }),
         ("cancel", _) => Action::Tell(Event::Cancel { order: rest.parse().ok()? }),
         ("service", (place, state @ ("in" | "out"))) => {
             Action::Tell(Event::Service { place: place.to_owned(), in_service: state == "in" })
@@ -123,6 +124,12 @@ mod tests {
         assert_eq!(read(" make  2001\t3 "), make(3, 0));
         assert_eq!(read("make 2001 priority -2"), make(1, -2));
         assert_eq!(read("make 2001 3 priority 5"), make(3, 5));
+    }
+
+    #[test]
+    fn resume_is_continue() {
+        let step: Step = "resume 3".parse().unwrap();
+        assert_eq!(step.action, Action::Tell(Event::Continue { order: 3 }));
     }
 
     #[test]
