@@ -19,7 +19,8 @@ fn bad_model_is_refused_with_its_line() {
 
 #[test]
 fn search_that_reaches_its_limit_is_not_a_pass() {
-    takt(&["cell", "verify", "configs/weld", "--max-states", "10"]).fails(1, &["raise --max-states"]);
+    takt(&["cell", "verify", "configs/weld", "--max-states", "10"])
+        .fails(1, &["raise --max-states"]);
 }
 
 #[test]

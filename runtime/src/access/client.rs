@@ -142,9 +142,7 @@ impl CommandClient {
         super::tend(&socket)?;
         socket.set_read_timeout(Some(patience))?;
         let stream = BufReader::new(match &with.roots {
-            Some(roots) => {
-                Box::new(secure(socket.try_clone()?, host, roots)?) as Box<dyn Stream>
-            }
+            Some(roots) => Box::new(secure(socket.try_clone()?, host, roots)?) as Box<dyn Stream>,
             None => Box::new(socket.try_clone()?),
         });
         let mut client = Self { stream, socket, partial: Vec::new() };

@@ -62,7 +62,11 @@ pub(crate) fn play(
     };
     let served = thread::scope(|scope| {
         let (answer, replies) = channel();
-        controller.serve(&mut Inside { scope, running, answer, replies }, Until::Answered, &mut tell)
+        controller.serve(
+            &mut Inside { scope, running, answer, replies },
+            Until::Answered,
+            &mut tell,
+        )
     });
     match served {
         Err(Error::Link(_)) => Ok(false),

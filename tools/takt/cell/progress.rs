@@ -36,7 +36,11 @@ pub(super) fn follow(cell: &Where, records: &Records, letter: &Letter, order: Or
 }
 
 /// How far the order has got, and whatever holds it up.
-fn standing(records: &Records, view: Option<&OrderView>, held: &[String]) -> Result<Vec<String>, records::Error> {
+fn standing(
+    records: &Records,
+    view: Option<&OrderView>,
+    held: &[String],
+) -> Result<Vec<String>, records::Error> {
     let mut lines: Vec<_> = records.trouble()?.into_iter().collect();
     let Some(view) = view else { return Ok(lines) };
     if lines.is_empty() {

@@ -11,7 +11,8 @@ use crate::model::{ANY, Load, Model, PartId, Stage};
 impl Cell {
     /// For each order to make something that is not cancelled, how many of its parts have no job yet.
     fn unopened(&self) -> BTreeMap<OrderId, u32> {
-        let live = self.orders.iter().filter(|(_, it)| !it.cancelled && it.purpose != Purpose::Ship);
+        let live =
+            self.orders.iter().filter(|(_, it)| !it.cancelled && it.purpose != Purpose::Ship);
         let mut unopened: BTreeMap<_, _> =
             live.map(|(&id, it)| (id, it.quantity.saturating_sub(it.made))).collect();
         for job in self.jobs.values().filter(|it| it.parent.is_none()) {
@@ -29,7 +30,12 @@ impl Cell {
             unopened.remove(&job.order);
         }
         let is_active = |id: &OrderId| self.orders.get(id).is_some_and(|it| !it.paused);
-        unopened.into_iter().filter(|&(_, left)| left > 0).map(|it| it.0).filter(is_active).collect()
+        unopened
+            .into_iter()
+            .filter(|&(_, left)| left > 0)
+            .map(|it| it.0)
+            .filter(is_active)
+            .collect()
     }
 }
 
@@ -61,7 +67,8 @@ impl Turn<'_> {
             return Err(Refused("the quantity must be at least 1".into()));
         } else if u64::from(quantity) > left {
             return Err(Refused(format!(
-                "only {left} bar codes are left for new orders; {}", codes::ADVICE
+                "only {left} bar codes are left for new orders; {}",
+                codes::ADVICE
             )));
         }
         let purpose = if parts[part].task { Purpose::Task } else { Purpose::Make };

@@ -22,7 +22,8 @@ impl Cell {
                 priority: order.priority,
                 paused: order.paused,
                 cancelled: order.cancelled,
-                stalled: wanting.contains(&id)
+                stalled: wanting
+                    .contains(&id)
                     .then(|| format!("the bar codes have run out; {}", codes::ADVICE)),
                 jobs: jobs.map(|job| self.view(model, &chooser, job)).collect(),
             }

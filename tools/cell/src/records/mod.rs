@@ -104,7 +104,11 @@ impl Records {
     }
 
     /// Gives the first `count` facts one at a time. Facts are only ever added after these.
-    pub(crate) fn each_entry(&self, count: usize, mut take: impl FnMut(Entry)) -> Result<(), Error> {
+    pub(crate) fn each_entry(
+        &self,
+        count: usize,
+        mut take: impl FnMut(Entry),
+    ) -> Result<(), Error> {
         let query = "SELECT time_ms, fact FROM facts ORDER BY serial LIMIT ?";
         let mut query = self.connection.prepare(query)?;
         let mut rows = query.query([i64::try_from(count).unwrap_or(i64::MAX)])?;

@@ -80,8 +80,11 @@ impl Records {
             let why = verdict.as_ref().err().map_or("", |refused| &refused.0);
             turn.execute("UPDATE inbox SET verdict = ? WHERE serial = ?", (why, serial))?;
         }
-        let overview =
-            Overview { orders: cell.orders(model), out_of_service: cell.out_of_service(model), held: held.to_vec() };
+        let overview = Overview {
+            orders: cell.orders(model),
+            out_of_service: cell.out_of_service(model),
+            held: held.to_vec(),
+        };
         let (cell, ids) = (cell.save(model), serde_json::to_string(ids)?);
         turn.execute(
             "UPDATE controller SET cell = ?, ids = ?, crc = ?, overview = ?",

@@ -95,7 +95,8 @@ impl Gatherer {
             Fact::Continued { order } => self.order(*order, |it| it.state = "open"),
             Fact::Cancelled { order } => self.order(*order, |it| it.state = "cancelling"),
             Fact::Closed { order, .. }
-                if !counts && self.report.orders.get(order).is_some_and(|it| it.taken.is_none()) =>
+                if !counts
+                    && self.report.orders.get(order).is_some_and(|it| it.taken.is_none()) =>
             {
                 self.report.orders.remove(order);
             }
@@ -134,7 +135,8 @@ impl Gatherer {
                 let at = self.unanswered.remove(ticket);
                 if let Some(message) = at.and_then(|at| self.report.messages.get_mut(at)) {
                     // A clock that was set back must not make anything end before it began.
-                    (message.answered, message.reply) = (Some(now.max(message.sent)), reply.clone());
+                    (message.answered, message.reply) =
+                        (Some(now.max(message.sent)), reply.clone());
                 }
             }
             Fact::Failed { code, .. } => {

@@ -99,7 +99,9 @@ fn a_clock_that_is_set_back_makes_nothing_end_before_it_began() {
 #[test]
 fn a_record_with_a_wrong_date_spoils_no_other_and_is_warned_of() {
     const FUTURE_MS: i64 = 200_000_000_000_000;
-    let tables = |it: &Report| [Table::Summary, Table::Operations, Table::Places].map(|table| rows(it, table));
+    let tables = |it: &Report| {
+        [Table::Summary, Table::Operations, Table::Places].map(|table| rows(it, table))
+    };
     let (all, last) = (Period::Between(None, None), shift("pin").len() - 1);
     for (wrong, time_ms, period, warning) in [
         (0, FUTURE_MS, all, Some("goes back")),

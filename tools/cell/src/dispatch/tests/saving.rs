@@ -71,9 +71,12 @@ fn damaged_or_newer_state_is_refused() {
 fn any_bar_code_that_has_not_been_given_out_can_be_and_none_twice() {
     let with = |codes: &str| LINE.replace("[cell]", &format!("[cell]\ncodes = {codes}"));
     let mut bench = Bench::new(&with("[8, 9]"));
-    for (codes, given) in
-        [("[8, 9]", &[8, 9][..]), ("[4, 5]", &[4, 5]), ("[3, 10]", &[10, 3, 6, 7]), ("[1, 10]", &[1, 2])]
-    {
+    for (codes, given) in [
+        ("[8, 9]", &[8, 9][..]),
+        ("[4, 5]", &[4, 5]),
+        ("[3, 10]", &[10, 3, 6, 7]),
+        ("[1, 10]", &[1, 2]),
+    ] {
         bench = restored(&bench, &with(codes)).unwrap();
         bench.make("pin", given.len() as u32, 0);
         let one_more = Event::Make { order: 2, part: "pin".into(), quantity: 1, priority: 0 };
