@@ -23,7 +23,8 @@ pub use crate::monitor::{
     Body, Cause, LiveRung, Monitor, Picture, Place, Reason, Row, Sheet, Trace,
 };
 pub use crate::printable::{blanked, escaped, printable_path};
-pub use crate::state::hidden::{Timer, retained_inner_state, timers};
+pub use crate::spellings::spellings;
+pub use crate::state::hidden::{Kept, Timer, retained_state, timers};
 pub use crate::xml::xml_nests_deeper;
 
 pub mod eval {
@@ -47,6 +48,18 @@ pub fn position(program: &Program, span: Span) -> String {
 /// The bytes that hold a tag, and which bit of them it is if it is one bit of an integer.
 pub fn place(tag: &Tag) -> (Range<u32>, Option<u8>) {
     (tag.offset..tag.offset + tag.ty.size(), tag.bit)
+}
+
+/// The bits of memory that hold a tag, which is what two names of it have in common.
+pub fn bits(tag: &Tag) -> Range<u64> {
+    let start = u64::from(tag.offset) * 8 + u64::from(tag.bit.unwrap_or(0));
+    start..start + tag.slot().map_or(u64::from(tag.ty.size()) * 8, |slot| slot.bits().into())
+}
+
+/// Whether two tags share a bit.
+pub fn overlap(one: &Tag, other: &Tag) -> bool {
+    let (one, other) = (bits(one), bits(other));
+    one.start < other.end && other.start < one.end
 }
 
 /// The numbers of an enumeration's members. Any other tag has none.

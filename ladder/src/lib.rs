@@ -39,6 +39,7 @@ mod native;
 mod printable;
 mod program;
 mod source;
+mod spellings;
 mod state;
 mod syntax;
 mod tag;

@@ -1,8 +1,9 @@
-//! The state that no tag names: the timers' notes of the clock, and edge memories.
+//! A program's state as a proof needs it: also what no tag names, such as edge memories and the
+//! timers' notes of the clock.
 
 use std::ops::Range;
 
-use super::{Leaf, Role, by_name, every_leaf};
+use super::{Leaf, Role, by_name, every_leaf, leaves};
 use crate::program::Program;
 
 /// One instance of `TON`, `TOF`, `TP` or `RTO`.
@@ -36,12 +37,23 @@ pub fn timers(program: &Program) -> Vec<Timer> {
     timers
 }
 
-/// The bytes that a restart keeps although no tag names them.
-pub fn retained_inner_state(program: &Program) -> Vec<Range<u32>> {
-    let is_kept = |leaf: &&Leaf| leaf.retain && !matches!(leaf.role, Role::Tag | Role::Temporary);
-    let all = every_leaf(&program.0.scope);
-    let places = all.iter().filter(is_kept).flat_map(|leaf| {
-        leaf.offsets().map(|offset| offset as u32..offset as u32 + leaf.ty.size())
-    });
-    places.collect()
+/// A variable that a restart keeps, whether or not a tag names it.
+#[derive(Clone, Debug)]
+pub struct Kept {
+    /// Its name, with `[]` for each array that it lies in.
+    pub name: String,
+    /// Where it lies, in each element of those arrays.
+    pub places: Vec<Range<u32>>,
+    /// The width of its value, unless it is a `STRING`.
+    pub bits: Option<u32>,
+}
+
+/// All that [`Program::retained`] keeps.
+pub fn retained_state(program: &Program) -> Vec<Kept> {
+    let kept = |leaf: Leaf| Kept {
+        places: leaf.offsets().map(|at| at as u32..at as u32 + leaf.ty.size()).collect(),
+        bits: leaf.ty.scalar().map(|scalar| scalar.bits()),
+        name: leaf.name,
+    };
+    leaves(&program.0.scope).into_iter().filter(|leaf| leaf.retain).map(kept).collect()
 }

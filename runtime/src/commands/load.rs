@@ -8,6 +8,7 @@ use super::pattern::Pattern;
 use super::shorthand::Shorthand;
 use super::steps::{self, Sequences};
 use super::survey::Survey;
+use super::targets::Targets;
 use super::template::Template;
 use super::{CLASH, Command, Commands, Unit, units};
 use crate::settings::{self, Item, Table};
@@ -74,6 +75,7 @@ impl Loader<'_> {
                 commands.shorthands.push(shorthand);
             }
         }
+        commands.targets = Arc::new(Targets::of(&commands, self.program));
         commands
     }
 
@@ -93,6 +95,7 @@ impl Loader<'_> {
             error: table.get("error").and_then(Template::message),
             request: Pattern::read(table.require("request")?)?,
             program: self.program.clone(),
+            inherited: false,
         })
     }
 

@@ -6,6 +6,7 @@ mod catalog;
 mod load;
 mod pattern;
 mod rebind;
+mod shape;
 mod shorthand;
 mod steps;
 mod survey;
@@ -26,6 +27,7 @@ pub(crate) use catalog::Accepted;
 use pattern::Pattern;
 use shorthand::Shorthand;
 pub(crate) use steps::{Action, Exit, Step};
+use targets::Targets;
 use template::Template;
 pub(crate) use units::{Unit, UnitSettings};
 
@@ -45,6 +47,7 @@ pub(crate) struct Commands {
     units: BTreeMap<Unit, UnitSettings>,
     watched: BTreeSet<usize>,
     written: BTreeMap<String, Tag>,
+    targets: Arc<Targets>,
 }
 
 /// One `[[command]]`, with its parameters still open.
@@ -62,6 +65,8 @@ struct Command {
     reply: Option<Template>,
     error: Option<Template>,
     program: Program,
+    /// It was accepted before a reload, so it is not among the present commands.
+    inherited: bool,
 }
 
 /// What one request asks for.
@@ -136,6 +141,14 @@ impl Commands {
         // The supervisor is sent only the watched words; any other would never seem to change.
         if !binder.reads.is_subset(&self.watched) {
             return Err("its parameters name a tag that takt did not foresee at load".into());
+        }
+        let stray = binder.written.iter().find(|tag| !self.targets.contains(tag));
+        if let Some(tag) = stray.filter(|_| !call.command.inherited) {
+            return Err(format!(
+                "it would write `{}`, which takt did not foresee at load; spell the name plainly in \
+                 commands.toml",
+                tag.name()
+            ));
         }
         Ok(plan)
     }

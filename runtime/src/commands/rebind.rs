@@ -10,7 +10,8 @@ use super::{Call, Command, Commands};
 impl Call {
     /// The same steps, on the tags of `program`.
     pub(crate) fn rebound(&self, program: &Program) -> Self {
-        let command = Command { program: program.clone(), ..Command::clone(&self.command) };
+        let command =
+            Command { program: program.clone(), inherited: true, ..Command::clone(&self.command) };
         Self { command: Arc::new(command), arguments: self.arguments.clone() }
     }
 

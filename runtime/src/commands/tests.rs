@@ -199,3 +199,68 @@ fn a_shorthand_must_stand_for_commands() {
         &["T0406 bb: each of", "T0406 'C': unknown command `C`", "T0406 x: `x` is not one of"],
     );
 }
+
+const SPELLED: &str = "
+FUNCTION_BLOCK Feeder VAR_EXTERNAL Rack : ARRAY[1..3, 1..3] OF BOOL; END_VAR END_FUNCTION_BLOCK
+VAR_GLOBAL
+    Row : ARRAY[1..2] OF WORD; Rack : ARRAY[1..3, 1..3] OF BOOL; Below : ARRAY[-3..-1] OF BOOL;
+    Go AT %MX1.2 : BOOL; Block AT %MW4 : ARRAY[1..2] OF WORD;
+END_VAR
+PROGRAM Main
+VAR_EXTERNAL Rack : ARRAY[1..3, 1..3] OF BOOL; END_VAR
+VAR Feed : Feeder; Own : ARRAY[10..23] OF BOOL; END_VAR
+END_PROGRAM";
+
+fn setting(name: &str) -> Commands {
+    let toml = command("S{a:1}{b:1}", &format!("steps = [{{ set = '{name}' }}]"));
+    let (_, commands, problems) = load(SPELLED, &toml);
+    assert_eq!(problems, [""; 0], "{name}");
+    commands
+}
+
+#[test]
+fn the_targets_are_what_the_requests_write_however_the_name_is_spelled() {
+    for name in [
+        "Row[{a}].{b:2}",
+        "Row[0{a}] . 0{b}",
+        "Row[{a:3}].1{b}",
+        "Main.Rack[{a},{b}]",
+        "feed.rack[{a}, {b}]",
+        "Main.Feed.Rack[MAX({a}, 1), {b} + 1]",
+        "Own[{a}{b}]",
+        "Below[-{a}]",
+        "%M{a}.{b}",
+        "%mx{a:2}.{b:2}",
+        "%MW4[{a}].{b}",
+    ] {
+        let commands = setting(name);
+        let mut written = std::collections::BTreeSet::new();
+        for number in 0..100 {
+            let call = commands.call(&format!("S{number:02}")).unwrap();
+            let mut binder = super::Binder::new(&call);
+            binder.plan();
+            assert_eq!(commands.plan(&call).is_ok(), binder.problems.is_empty(), "{name} {number}");
+            written.extend(binder.written.iter().map(|tag| tag.name().to_owned()));
+        }
+        assert!(!written.is_empty(), "{name}");
+        assert_eq!(
+            written,
+            commands.targets().iter().map(|it| it.name().into()).collect(),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_write_that_is_not_among_the_targets_is_refused() {
+    let commands = setting("Rack(* the high one *)[{a}, {b}]");
+    let why = commands.plan(&commands.call("S23").unwrap()).err().unwrap();
+    assert!(why.starts_with("it would write `Rack[2,3]`, which takt did not foresee"), "{why}");
+}
+
+#[test]
+fn a_command_from_before_a_reload_still_writes_its_tags() {
+    let (program, commands) = valid(&command("V{n}", "steps = [{ set = 'C{n}' }]"));
+    let call = commands.call("V2").unwrap().rebound(&program);
+    assert!(Commands::default().plan(&call).is_ok());
+}

@@ -10,7 +10,7 @@ pub fn written_from_outside(project: &Project) -> Vec<Tag> {
     let config = project.config();
     let driven = config.devices.iter().flat_map(|device| device.driven());
     let mut tags: Vec<_> = driven.map(|(tag, ..)| tag.clone()).collect();
-    tags.extend(project.commands().targets(project.program()));
+    tags.extend_from_slice(project.commands().targets());
     let writable = config.served.iter().filter(|(_, writable)| *writable);
     tags.extend(writable.map(|(binding, _)| binding.tag.clone()));
     tags.extend(config.hosts.directnet.iter().flat_map(|link| link.written.clone()));
