@@ -210,6 +210,10 @@ fn check_points_at_each_mistake() {
         ("{ expct = 'Motor' }", 4, "did you mean `expect`?"),
         ("{ set = { Parts = true } }", 4, "TRUE"),
         ("{ set = { AtEnd = true } }", 4, "the plant would overwrite `AtEnd`"),
+        ("{ set = 'Jam' }", 4, "write `set = { \"Jam\" = true }`"),
+        ("{ force = 1 }", 4, "write `force = { Start = true, Speed = 40 }`"),
+        ("{ force = { Jam = false } }, { set = { Jam = true } }", 4, "a force would overwrite"),
+        ("{ force = { Parts = 0 } }, { pulse = 'Parts.1' }", 4, "`unforce` `Parts` first"),
         ("{ force = { plant.Stuck = true } }", 4, "only the controller's"),
         ("{ edges = 'Motor+; Jam' }", 4, "`Jam` is not an edge"),
         ("{ edges = 'Motor+; motor+' }", 4, "twice in a row"),
@@ -226,4 +230,49 @@ fn check_points_at_each_mistake() {
         let place = format!("tests/feed.toml:{line}:");
         takt(&["check", &folder.path("")]).fails(1, &[words, &place, "has 1 error"]);
     }
+}
+
+#[test]
+fn the_forces_of_one_step_come_and_go_in_one_scan() {
+    let logic = "PROGRAM Main VAR A, B, C, Up, Down : BOOL; END_VAR
+        Down := A AND NOT C; Up := B; A := FALSE; B := FALSE; END_PROGRAM";
+    let with = |steps| {
+        Folder::with(&[("plc.toml", ""), ("main.st", logic), ("tests/a.toml", &scenario(steps))])
+    };
+    let both = "{ force = { A = true, B = true } }, { edges = 'Down+ Up+', within = '1s' },
+        { delay = '1s' }, { unforce = ['A', 'B'] }, { edges = 'Down- Up-', within = '1s' },
+        { set = { A = true } }, { expect = 'Down' },";
+    test(&with(both), &[]).success();
+    let never_on = "{ force = { A = true, C = true } }, { edges = 'Down-', within = '1s' }";
+    fails(&with(never_on), &["Down- next", "not within 1s"]);
+}
+
+/// The controller and the plant each fault once their `Divisor` is 0.
+fn wired(steps: &str) -> Folder {
+    let settings = "[devices.io]\ndriver = 'modbus-tcp'\naddress = '127.0.0.1:21150'
+        inputs = { Status = 'input:0' }";
+    let logic = "VAR_GLOBAL Status, Other : WORD; Divisor : INT := 1; Share : INT; END_VAR
+        PROGRAM Main Share := 1 / Divisor; END_PROGRAM";
+    Folder::with(&[
+        ("plc.toml", settings),
+        ("main.st", logic),
+        ("plant/plc.toml", ""),
+        ("plant/main.st", logic),
+        ("tests/a.toml", &scenario(steps)),
+    ])
+}
+
+#[test]
+fn a_bit_of_a_word_that_the_plant_drives_cannot_be_set() {
+    let set = |bit| wired(&format!("{{ set = {{ '{bit}' = true }} }}, {{ expect = '{bit}' }}"));
+    test(&set("Status.3"), &[]).fails(1, &["the plant would overwrite `Status.3`"]);
+    test(&set("Other.3"), &[]).success();
+}
+
+#[test]
+fn a_fault_of_the_plant_does_not_hide_behind_an_expected_one() {
+    let plants = "{ set = { plant.Divisor = 0 } }";
+    let behind = format!("{{ set = {{ Divisor = 0 }} }}, {{ fault = 'zero' }}, {plants}");
+    fails(&wired(&behind), &["expected: no fault", "in the simulated plant"]);
+    test(&wired(&format!("{plants}, {{ fault = 'plant' }}, {{ delay = '1s' }}")), &[]).success();
 }

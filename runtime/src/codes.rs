@@ -8,7 +8,7 @@ pub(crate) const BAD_TOML: Code = Code("T0302");
 pub(crate) const UNKNOWN_KEY: Code = Code("T0303");
 /// A key that is needed is not there.
 pub const MISSING_KEY: Code = Code("T0304");
-pub(crate) const WRONG_TYPE: Code = Code("T0305");
+pub const WRONG_TYPE: Code = Code("T0305");
 /// A value has the right type, and is wrong.
 pub const BAD_VALUE: Code = Code("T0306");
 pub(crate) const UNSUPPORTED: Code = Code("T0307");

@@ -52,7 +52,9 @@ pub use {
 pub mod internal {
     /// For running scenarios.
     pub mod scripted {
-        pub use crate::simulation::scripted::{Answer, afresh, answer, load_probed, send, sensed};
+        pub use crate::simulation::scripted::{
+            Answer, afresh, answer, force, load_probed, plant_fault, send, sensed, unforce,
+        };
     }
 
     pub use crate::commands::accepts;
@@ -62,6 +64,7 @@ pub mod internal {
     pub use crate::project::library::is_library_file;
     pub use crate::project::writers::written_from_outside;
     pub use crate::role::Role;
+    pub use crate::simulation::time_of;
 
     /// Tokens, and the clients' side of them.
     pub mod access {
@@ -86,7 +89,7 @@ pub mod internal {
 
     /// The TOML reader.
     pub mod settings {
-        pub use crate::codes::{BAD_VALUE, CONFLICT, MISSING_KEY, UNREADABLE};
+        pub use crate::codes::{BAD_VALUE, CONFLICT, MISSING_KEY, UNREADABLE, WRONG_TYPE};
         pub use crate::settings::{Item, Table, Text, read};
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
-use takt_ladder::{Engine, Memory, Tag, Value};
+use takt_ladder::{Engine, Memory, Program, Tag, Value};
 
 use crate::dispatch::Dispatcher;
 use crate::forces::{Forces, Setting};
@@ -125,7 +125,8 @@ impl Simulation {
     /// # Errors
     /// There is no such tag, it cannot take the value, or it overlaps another force.
     pub fn force(&mut self, name: &str, value: &str) -> Result<(), String> {
-        self.change_forces(name, |forces, tag| {
+        self.change_forces(|forces| {
+            let tag = find(&forces.project, name)?;
             let value = tag.parse(value)?;
             forces.with(&[Setting::new(tag, value)?])
         })
@@ -136,16 +137,15 @@ impl Simulation {
     /// # Errors
     /// There is no such tag, or it overlaps another force.
     pub fn unforce(&mut self, name: &str) -> Result<(), String> {
-        self.change_forces(name, |forces, tag| forces.without([&tag]))
+        self.change_forces(|forces| forces.without([&find(&forces.project, name)?]))
     }
 
     fn change_forces(
         &self,
-        name: &str,
-        change: impl FnOnce(&Forces, Tag) -> Result<(Forces, Vec<Op>), String>,
+        change: impl FnOnce(&Forces) -> Result<(Forces, Vec<Op>), String>,
     ) -> Result<(), String> {
         let mut forces = self.writer.forces();
-        let (next, ops) = change(&forces, find(&forces.project, name)?)?;
+        let (next, ops) = change(&forces)?;
         self.queue(&next.project, &ops)?;
         *forces = next;
         Ok(())
@@ -300,6 +300,11 @@ impl Simulation {
     pub fn fallback(&self) -> Option<&str> {
         self.core.fallback()
     }
+}
+
+/// The time that the timers of a scan read, in nanoseconds.
+pub fn time_of(program: &Program, scan: u64) -> i64 {
+    crate::scan::time_of(scan, clock::nanoseconds(program.period()))
 }
 
 const NO_PLANT: &str = "this simulation has no plant";

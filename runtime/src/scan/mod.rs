@@ -276,6 +276,6 @@ fn safe_values(project: &Project) -> Vec<Write> {
 }
 
 /// The time that the timers of a scan read, in nanoseconds.
-fn time_of(number: u64, period: u64) -> i64 {
+pub(crate) fn time_of(number: u64, period: u64) -> i64 {
     number.saturating_mul(period).try_into().unwrap_or(i64::MAX)
 }

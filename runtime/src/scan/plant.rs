@@ -99,6 +99,11 @@ impl Plant {
         self.state
     }
 
+    /// What has stopped it for good.
+    pub(crate) fn fault(&self) -> Option<Fault> {
+        self.state.err()
+    }
+
     pub(super) fn sense(&mut self, controller: &mut NotedMemory) {
         for wire in &self.inputs {
             if let Some(write) = wire.carry(&self.memory, controller) {

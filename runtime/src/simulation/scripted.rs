@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use takt_ladder::{Engine, Tag};
+use takt_ladder::{Engine, Tag, Value};
 
 use super::Simulation;
-use crate::scan::{Equipment, Plant};
+use crate::forces::Setting;
+use crate::scan::{Equipment, Plant, Trip};
 use crate::supervisor::Client;
 use crate::{Loaded, Project, StartError};
 
@@ -37,6 +38,34 @@ pub fn send(simulation: &mut Simulation, client: u64, line: &str) {
 pub fn answer(simulation: &mut Simulation, client: u64) -> Option<Answer> {
     let at = simulation.replies.iter().position(|answer| answer.client == client)?;
     simulation.replies.remove(at)
+}
+
+/// Forces all the tags in one scan.
+///
+/// # Errors
+/// As for [`Simulation::force`], or two of them overlap.
+pub fn force<'a>(
+    simulation: &mut Simulation,
+    values: impl IntoIterator<Item = (&'a Tag, &'a Value)>,
+) -> Result<(), String> {
+    let settings = values.into_iter().map(|(tag, value)| Setting::new(tag.clone(), value.clone()));
+    let settings = settings.collect::<Result<Vec<_>, _>>()?;
+    Setting::check_apart(&settings)?;
+    simulation.change_forces(|forces| forces.with(&settings))
+}
+
+/// Releases all the tags in one scan.
+///
+/// # Errors
+/// As for [`Simulation::unforce`].
+pub fn unforce(simulation: &mut Simulation, tags: &[Tag]) -> Result<(), String> {
+    simulation.change_forces(|forces| forces.without(tags))
+}
+
+/// The plant's fault, which [`Simulation::fault`] does not show while an earlier one stands.
+pub fn plant_fault(simulation: &Simulation) -> Option<String> {
+    let Equipment::Plant(plant) = &simulation.core.equipment else { return None };
+    Some(Trip::Plant(plant.fault()?).explain(simulation.project()))
 }
 
 /// A new simulation of the same project, which takes over the code that `used` compiled.

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use takt_ladder::internal::{join, tags_in};
+use takt_ladder::internal::{join, overlap, tags_in};
 use takt_ladder::{Diagnostic, Kind, Program, Span, Tag};
 use takt_runtime::Project;
 use takt_runtime::internal::scripted::sensed;
@@ -43,6 +43,7 @@ pub(crate) fn scenarios(
         visited: 0,
         sent: 0,
         unread: VecDeque::new(),
+        forced: Vec::new(),
     };
     let (mut found, mut scenarios) = (Vec::new(), Vec::new());
     for file in files {
@@ -92,12 +93,14 @@ struct Binder<'a> {
     sent: usize,
     /// The requests whose replies no step has taken yet.
     unread: VecDeque<(usize, Span)>,
+    /// The forces that stand after the steps so far, each with its step.
+    forced: Vec<(Tag, Span)>,
 }
 
 impl Binder<'_> {
     fn scenario(&mut self, written: &read::Scenario, shared: &[Text]) -> Scenario {
         let span = written.name.span();
-        let initial = self.settings(&written.initial, Self::unwired);
+        let initial = self.settings(&written.initial, Self::settable);
         let always: Vec<_> =
             shared.iter().chain(&written.always).filter_map(|it| self.condition(it)).collect();
         self.steps(&written.steps, &mut Vec::new());
@@ -142,24 +145,28 @@ impl Binder<'_> {
     fn actions(&mut self, step: &read::Step, callers: &mut Vec<Span>) -> Option<Vec<Action>> {
         use read::Action as Written;
         Some(match &step.action {
-            Written::Set(settings) => vec![Action::Set(self.settings(settings, Self::unwired))],
+            Written::Set(settings) => vec![Action::Set(self.settings(settings, Self::settable))],
             Written::Pulse(names) => {
                 let find = |name: &Text| {
                     let tag = self.boolean(name.as_str(), name.span())?;
-                    self.unwired(&tag, name.span())?;
+                    self.settable(&tag, name.span())?;
                     self.setting(tag, "TRUE", name.span())
                 };
                 vec![Action::Pulse(names.iter().filter_map(find).collect())]
             }
             Written::Force(settings) => {
-                self.settings(settings, Self::forcible).into_iter().map(Action::Force).collect()
+                let settings = self.settings(settings, Self::forcible);
+                self.forced.extend(settings.iter().map(|it| (it.tag.clone(), step.span)));
+                vec![Action::Force(settings)]
             }
             Written::Unforce(names) => {
                 let find = |name: &Text| {
                     let tag = self.tag(name.as_str(), name.span())?;
-                    self.forcible(&tag, name.span()).map(|()| Action::Unforce(tag))
+                    self.forcible(&tag, name.span()).map(|()| tag)
                 };
-                names.iter().filter_map(find).collect()
+                let tags: Vec<_> = names.iter().filter_map(find).collect();
+                self.forced.retain(|(held, _)| !tags.iter().any(|tag| overlap(tag, held)));
+                vec![Action::Unforce(tags)]
             }
             Written::Send(line, reply) => {
                 let number = self.sent;
@@ -254,13 +261,25 @@ impl Binder<'_> {
         tag.words().start >= self.controller_words
     }
 
-    fn unwired(&mut self, tag: &Tag, span: Span) -> Option<()> {
-        if self.sensed.iter().all(|input| input.slot() != tag.slot()) {
+    /// Refuses a write that the logic would never see.
+    fn settable(&mut self, tag: &Tag, span: Span) -> Option<()> {
+        let lost = |by| {
+            let message = format!("{by} would overwrite `{}` before the logic saw it", tag.name());
+            Diagnostic::new(CONFLICT, span, message)
+        };
+        let problem = if let Some((held, step)) = self.forced.iter().find(|it| overlap(&it.0, tag))
+        {
+            let help =
+                format!("use `force` for the new value, or `unforce` `{}` first", held.name());
+            lost("a force").also(*step, "forced here").help(help)
+        } else if self.sensed.iter().any(|input| overlap(input, tag)) {
+            let help =
+                "use `force`, set one of the plant's tags, or give the scenario `plant = false`";
+            lost("the plant").help(help)
+        } else {
             return Some(());
-        }
-        let message = format!("the plant would overwrite `{}` before the logic saw it", tag.name());
-        let help = "use `force`, set one of the plant's tags, or give the scenario `plant = false`";
-        self.problems.push(Diagnostic::new(CONFLICT, span, message).help(help));
+        };
+        self.problems.push(problem);
         None
     }
 

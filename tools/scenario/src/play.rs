@@ -51,8 +51,10 @@ impl<'r> Player<'_, 'r> {
                 rig.pulsed = settings;
                 rig.set(settings)
             }
-            Action::Force(it) => rig.simulation.force(it.tag.name(), &it.value.to_string()),
-            Action::Unforce(tag) => rig.simulation.unforce(tag.name()),
+            Action::Force(settings) => {
+                scripted::force(rig.simulation, settings.iter().map(|it| (&it.tag, &it.value)))
+            }
+            Action::Unforce(tags) => scripted::unforce(rig.simulation, tags),
             Action::Stop => rig.simulation.stop(),
             Action::Start => {
                 rig.fault_expected = false;

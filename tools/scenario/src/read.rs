@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use takt_ladder::{Diagnostic, FileId, Sources, Span};
-use takt_runtime::internal::settings::{self, CONFLICT, Item, MISSING_KEY, Table, Text};
+use takt_runtime::internal::settings::{
+    self, CONFLICT, Item, MISSING_KEY, Table, Text, WRONG_TYPE,
+};
 
 /// Each action, and the keys that may go with it. A `reply` beside a `send` belongs to that.
 const ACTIONS: [(&str, &[&str]); 12] = [
@@ -169,7 +171,20 @@ fn reply(table: Table<'_>) -> Option<Reply> {
 
 fn settings(item: Item<'_>) -> Vec<Setting> {
     let mut found = Vec::new();
-    gather("", item, &mut found);
+    if item.is_table() {
+        gather("", item, &mut found);
+    } else {
+        // In commands.toml, `set` takes names.
+        let names = item.one_or_more().into_iter().filter(|it| it.is_text()).filter_map(Item::text);
+        let mut pairs: Vec<_> = names.map(|it| format!("{:?} = true", it.as_str())).collect();
+        if pairs.is_empty() {
+            pairs.push("Start = true, Speed = 40".into());
+        }
+        let key = item.key();
+        let message = format!("`{}` needs a table of tags and their values", key.as_str());
+        let help = format!("write `{} = {{ {} }}`", key.as_str(), pairs.join(", "));
+        item.report(Diagnostic::new(WRONG_TYPE, item.span(), message).help(help));
+    }
     found
 }
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 use takt_ladder::internal::{Coil, join_memory, tags_in};
 use takt_ladder::{Memory, Span, Tag, Value};
 use takt_runtime::Simulation;
+use takt_runtime::internal::scripted::plant_fault;
 
 use crate::diagram::Diagram;
 use crate::scenario::{Condition, Scenario, Setting};
@@ -66,7 +67,9 @@ impl Rig<'_> {
         accepted(self.set(&pulsed.iter().map(off).collect::<Vec<_>>()))?;
         (self.changed, self.released) = (false, !pulsed.is_empty());
         self.dark.retain(|(_, coil)| !coil.came_on(&self.memory));
-        if let Some(fault) = self.simulation.fault().filter(|_| !self.fault_expected) {
+        let shown = self.simulation.fault();
+        let behind = plant_fault(self.simulation).filter(|it| Some(it.as_str()) != shown);
+        if let Some(fault) = shown.filter(|_| !self.fault_expected).or(behind.as_deref()) {
             return Err(Mismatch::new("no fault", format!("a fault: {fault}")));
         }
         for condition in &self.scenario.always {

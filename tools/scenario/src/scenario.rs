@@ -32,8 +32,8 @@ pub(crate) struct Step {
 pub(crate) enum Action {
     Set(Vec<Setting>),
     Pulse(Vec<Setting>),
-    Force(Setting),
-    Unforce(Tag),
+    Force(Vec<Setting>),
+    Unforce(Vec<Tag>),
     /// The line, and the client that sends it.
     Send(String, u64),
     /// The answer to the request that has this number, counting every `Send`.
@@ -70,10 +70,10 @@ impl Action {
 
     pub(crate) fn tags(&self) -> Vec<Tag> {
         match self {
-            Self::Set(settings) | Self::Pulse(settings) => {
+            Self::Set(settings) | Self::Pulse(settings) | Self::Force(settings) => {
                 settings.iter().map(|it| it.tag.clone()).collect()
             }
-            Self::Force(Setting { tag, .. }) | Self::Unforce(tag) => vec![tag.clone()],
+            Self::Unforce(tags) => tags.clone(),
             Self::Expect(condition, _) => condition.tags.clone(),
             Self::Edges(order) => order.tags.clone(),
             _ => Vec::new(),
