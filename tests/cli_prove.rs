@@ -210,3 +210,128 @@ fn check_reports_each_mistake_in_the_properties_at_its_line() {
     takt(&["prove", &folder.path("")]).fails(1, &words);
     always(&folder, "N +", &[]).fails(2, &["--always"]);
 }
+
+fn logic(text: &str) -> Folder {
+    Folder::with(&[("main.st", text)])
+}
+
+#[test]
+fn a_command_is_seen_to_write_a_tag_under_any_spelling() {
+    for (name, pressed) in
+        [("Row[{x}].{y:2}", "Row[2].5"), ("Main.Rack[{x},{y}]", "Rack[2,3]"), ("%M{x}.{y}", "Go")]
+    {
+        let folder = logic(&format!(
+            "VAR_GLOBAL Row : ARRAY[1..4] OF WORD; Rack : ARRAY[1..4, 1..4] OF BOOL;
+                Go AT %MX1.2 : BOOL; Press : BOOL; END_VAR
+            PROGRAM Main VAR_EXTERNAL Rack : ARRAY[1..4, 1..4] OF BOOL; END_VAR
+            Press := {pressed}; END_PROGRAM"
+        ));
+        folder.write("plc.toml", "");
+        let command = "[[command]]\nname = 'c'\nrequest = 'C{x:1}{y:1}'";
+        folder.write("commands.toml", format!("{command}\nsteps = [{{ set = '{name}' }}]"));
+        assert_eq!(replayed(&folder, "", &["--always", "NOT Press"]), "0,1", "{name}");
+    }
+}
+
+#[test]
+fn a_warm_start_covers_retained_memory_that_no_retain_tag_names() {
+    let latch = |variables: &str, body: &str| {
+        logic(&format!(
+            "FUNCTION_BLOCK Latch {variables} {body} END_FUNCTION_BLOCK
+            PROGRAM Main VAR_INPUT Start : BOOL; END_VAR VAR RETAIN L : Latch; END_VAR
+            VAR Seen, Press : BOOL; END_VAR
+            IF Start THEN Seen := TRUE; L(S := TRUE); ELSE L(); END_IF;
+            Press := L.Q AND NOT Seen; END_PROGRAM"
+        ))
+    };
+    let located = latch("VAR_INPUT S : BOOL; END_VAR VAR Q AT %MX0.0 : BOOL; END_VAR", "");
+    let constant =
+        latch("VAR_INPUT CONSTANT S : BOOL; END_VAR VAR_OUTPUT Q : BOOL; END_VAR", "Q := S;");
+    let shadowed = logic(
+        "TYPE S : STRUCT Armed : BOOL; END_STRUCT; END_TYPE VAR_GLOBAL RETAIN Belt : S; END_VAR
+        PROGRAM Belt VAR_INPUT Start : BOOL; END_VAR VAR Armed, Press : BOOL; END_VAR
+        IF Start THEN Armed := TRUE; Belt.Armed := TRUE; END_IF;
+        Press := Belt.Armed AND NOT Armed; END_PROGRAM",
+    );
+    for (folder, code, words) in [
+        (located, 1, "L.Q on"),
+        (constant, 3, "needs a saved value in Main.L.S"),
+        (shadowed, 3, "needs a saved value in Belt.Armed"),
+    ] {
+        says(&always(&folder, "NOT Press", &["--warm"]), code, &[words]);
+        let cold = always(&folder, "NOT Press", &[]);
+        assert!(cold.code == Some(0) && cold.stderr.contains("cold start"), "{cold:#?}");
+    }
+}
+
+#[test]
+fn a_free_tag_that_is_retained_has_any_value_before_the_first_scan() {
+    let folder = logic(
+        "VAR_GLOBAL RETAIN Sp : INT; END_VAR VAR_GLOBAL Press : BOOL; END_VAR
+        PROGRAM Main Press := Sp > 100; END_PROGRAM",
+    );
+    folder.write("plc.toml", "[serve]\nSp = { point = 'holding:0', write = true }");
+    let steady = ["--warm", "--assume", "Sp = PREV(Sp)", "--always", "NOT Press"];
+    assert_eq!(replayed(&folder, "", &steady), "0,1");
+    let falls = ["--warm", "--assume", "Sp = 7", "--always", "Sp >= PREV(Sp)"];
+    says(&takt(&[&["prove", &folder.path("")], &falls[..]].concat()), 1, &["PREV(Sp) = 8, Sp = 7"]);
+    assert_eq!(replayed(&folder, "", &falls), "0,7");
+}
+
+#[test]
+fn a_restart_may_come_at_any_point_between_the_turns_of_a_slower_task() {
+    let folder = logic(
+        "VAR_GLOBAL Ran, Before, Twice : BOOL; Turns : SINT; END_VAR
+        PROGRAM Slow Ran := TRUE; Turns := Turns + 1; END_PROGRAM
+        PROGRAM Fast Twice := Ran AND Before; Before := Ran; Ran := FALSE; END_PROGRAM
+        CONFIGURATION C
+        TASK A(INTERVAL := T#100ms, PRIORITY := 1); TASK B(INTERVAL := T#10ms, PRIORITY := 0);
+        PROGRAM S WITH A : Slow; PROGRAM F WITH B : Fast;
+        END_CONFIGURATION",
+    );
+    let cold = always(&folder, "NOT Twice", &[]);
+    assert!(cold.code == Some(0) && cold.stderr.contains("cold start"), "{cold:#?}");
+    says(&always(&folder, "NOT Twice", &["--warm"]), 3, &["needs a restart between two turns"]);
+    says(&always(&folder, "Turns < 3", &["--warm"]), 1, &["After scan 20 "]);
+}
+
+#[test]
+fn a_model_without_free_inputs_is_warned_of() {
+    let warning = "warning: the model has no free inputs";
+    let closed = program("VAR Go, Motor : BOOL; END_VAR", "Motor := Go;");
+    always(&closed, "NOT Motor", &[]).fails(0, &[warning]);
+    takt(&["prove", &closed.path("main.st"), "--list-inputs"]).fails(0, &[warning]);
+    let open = program("VAR_INPUT Go : BOOL; END_VAR VAR Motor : BOOL; END_VAR", "Motor := Go;");
+    assert!(!always(&open, "Motor = Go", &[]).stderr.contains(warning));
+}
+
+#[test]
+fn a_time_limit_that_ends_the_building_of_the_model_gives_no_verdict_and_no_export() {
+    let folder = program("VAR_INPUT Go : BOOL; END_VAR VAR Motor : BOOL; END_VAR", "Motor := Go;");
+    let run = always(&folder, "NOT Motor", &["--timeout", "1ns", "--aiger", &folder.path("m.aig")]);
+    says(&run, 3, &["while the model was being built"]);
+    run.fails(3, &["no model to write"]);
+}
+
+#[test]
+fn an_input_that_has_to_be_nan_or_infinite_is_named() {
+    let folder = program(
+        "VAR_INPUT Temp : REAL; Wide : LREAL; END_VAR VAR Heater : BOOL; END_VAR",
+        "Heater := NOT (Temp >= 100.0);",
+    );
+    let heats = "NOT Heater OR Temp < 100.0";
+    says(&always(&folder, heats, &[]), 3, &["needs Temp to be NaN,"]);
+    says(&always(&folder, heats, &["--assume", "Temp = Temp"]), 0, &["proved"]);
+    let huge = "NOT (Wide > 1.7976931348623157E308)";
+    says(&always(&folder, huge, &[]), 3, &["needs Wide to be infinite,"]);
+    for ordinary in ["Temp < 3.0E38", "Temp = Temp AND Wide <> 5.0"] {
+        says(&always(&folder, ordinary, &[]), 1, &["VIOLATED"]);
+    }
+}
+
+#[test]
+fn a_word_in_a_string_is_not_taken_for_a_tag() {
+    let folder = program("VAR_INPUT Go, Idle : BOOL; END_VAR", "");
+    let run = always(&folder, "NOT Go OR LEN('is Idle now') = 0", &[]);
+    says(&run, 1, &["FALSE, with Go on\n"]);
+}

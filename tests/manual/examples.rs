@@ -51,7 +51,7 @@ fn every_example_of_plc_toml_is_accepted() {
 }
 
 #[test]
-fn the_examples_of_commands_units_and_properties_are_accepted() {
+fn the_examples_of_commands_and_units_are_accepted() {
     let mut commands = Page::read("docs/commands.md").written_in("toml").concat();
     commands += &block("docs/units.md", "toml", 0);
     for request in ["TAC", "TCA", "S1T"] {
@@ -63,7 +63,6 @@ fn the_examples_of_commands_units_and_properties_are_accepted() {
         ("tags.st", TAGS),
         ("main.ld", &format!("PROGRAM Main\n{rungs}END_PROGRAM")),
         ("commands.toml", &commands),
-        ("properties.toml", &block("docs/proving.md", "toml", 0)),
     ]);
 }
 
@@ -120,4 +119,15 @@ fn the_race_is_found_replayed_and_cured_as_printed() {
     reader.replace("hoist.ld", "[/Down]", "[/WantDown]");
     reader.replace("hoist.ld", "[/Up]", "[/WantUp]");
     reader.follow(page.written_in("console")[1]);
+}
+
+#[test]
+fn the_example_of_properties_holds_for_the_cured_hoist() {
+    let hoist = block("docs/proving.md", "ladder", 0);
+    let folder = Folder::with(&[
+        ("plc.toml", ""),
+        ("hoist.ld", &hoist.replace("[/Down]", "[/WantDown]").replace("[/Up]", "[/WantUp]")),
+        ("properties.toml", &block("docs/proving.md", "toml", 0)),
+    ]);
+    assert!(takt(&["prove", &folder.path("")]).success().contains("4 passed"));
 }

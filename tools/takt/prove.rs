@@ -68,6 +68,7 @@ pub(crate) fn main(args: &Args) -> Result<ExitCode> {
     if args.list_inputs {
         let mut inputs = prover.free_inputs().iter();
         inputs.try_for_each(|tag| print(format_args!("{} : {}", tag.name(), tag.type_name())))?;
+        warn_of_no_inputs(&prover);
         return Ok(ExitCode::SUCCESS);
     }
     let (properties, aside) = match choose(args, &project, filed) {
@@ -85,7 +86,10 @@ pub(crate) fn main(args: &Args) -> Result<ExitCode> {
     if let Some((path, property)) = args.aiger.as_ref().zip(properties.first()) {
         let (verdict, model) = prover.check_and_export(property, args.timeout);
         report(property, verdict);
-        std::fs::write(path, model).map_err(|why| cannot_write(path, &why))?;
+        match model {
+            Some(model) => std::fs::write(path, model).map_err(|why| cannot_write(path, &why))?,
+            None => note(format_args!("note: there is no model to write to `{}`", path.display())),
+        }
     } else {
         prover.check_all(&properties, args.timeout, report);
     }
@@ -107,11 +111,14 @@ pub(crate) fn main(args: &Args) -> Result<ExitCode> {
         out.line(format_args!("\n{name}: {passed} passed, {failed} violated, {unknown} unknown"));
     }
     let mut judged = properties.iter().zip(&verdicts);
-    if prover.has_retained_tags()
+    if prover.restart_can_differ()
         && judged.any(|(it, verdict)| !it.is_warm() && matches!(verdict, Verdict::Proved(_)))
     {
-        note("note: proved from a cold start; --warm also covers any saved RETAIN values");
+        note(
+            "note: proved from a cold start; --warm also covers a restart, with any saved RETAIN values",
+        );
     }
+    warn_of_no_inputs(&prover);
     if let Some(path) = &args.trace {
         trace(path, &args.project, &verdicts, &mut out)?;
     }
@@ -125,6 +132,16 @@ pub(crate) fn main(args: &Args) -> Result<ExitCode> {
         (0, _) => ExitCode::from(UNKNOWN),
         _ => ExitCode::FAILURE,
     })
+}
+
+fn warn_of_no_inputs(prover: &Prover) {
+    if prover.free_inputs().is_empty() {
+        note(
+            "warning: the model has no free inputs, so a proof covers only runs in which no sensor, \
+             button or command ever changes a tag. Devices and commands count only when the \
+             project's folder is given",
+        );
+    }
 }
 
 /// The properties of a project that has loaded. An error in them takes the project away.

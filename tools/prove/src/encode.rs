@@ -4,7 +4,7 @@ use takt_ladder::{Memory, Program, Tag, Value};
 use takt_reach::{Lit, Witness};
 
 use crate::inputs::Inputs;
-use crate::model::{Model, Moment, Setup, Timing};
+use crate::model::{Budget, Model, Moment, Setup, Spent, Timing};
 use crate::properties::Property;
 use crate::replay::Goal;
 
@@ -17,6 +17,8 @@ pub(crate) struct Query {
     pub(crate) assumed: Lit,
     /// The assumptions, and that the scan does not fault unless that is the goal.
     pub(crate) exact: Lit,
+    /// As `exact`, in the runs that a trace can play. That leaves out real ones, so it proves nothing.
+    pub(crate) traceable: Lit,
 }
 
 /// An instance of a standard timer.
@@ -46,17 +48,27 @@ impl Encoding {
         inputs: &Inputs,
         properties: &[Property],
         (timing, warm): (Timing, bool),
-    ) -> Self {
-        let warm = if warm { &inputs.retained[..] } else { &[] };
-        let mut model = Model::new(program, &Setup { free: &inputs.free, warm, timing });
+        budget: Budget,
+    ) -> Result<Self, Spent> {
+        let warm = warm.then_some(&inputs.retained[..]);
+        let mut model = Model::new(program, &Setup { free: &inputs.free, warm, timing, budget });
+        budget.check(&model.circuit)?;
+        let traceable = model.traceable();
         let queries: Vec<_> = properties
             .iter()
-            .map(|it| [it.goal(), Goal::Runs].map(|goal| query(&mut model, it, goal)))
+            .map(|it| [it.goal(), Goal::Runs].map(|goal| query(&mut model, it, goal, traceable)))
             .collect();
         let roots: Vec<_> = queries.iter().flatten().flat_map(|it| [it.bad, it.exact]).collect();
         let instances = model.timers(&roots).into_iter();
         let timers = instances.filter_map(|name| timer(program, &mut model, &name)).collect();
-        Self { model, queries, timers, retained: inputs.retained.len(), initial: program.memory() }
+        budget.check(&model.circuit)?;
+        Ok(Self {
+            model,
+            queries,
+            timers,
+            retained: inputs.retained.len(),
+            initial: program.memory(),
+        })
     }
 
     /// Whether this one of [`Inputs::all`] may be written before any scan, and not just the first.
@@ -90,7 +102,7 @@ impl Encoding {
     }
 }
 
-fn query(model: &mut Model, property: &Property, goal: Goal<'_>) -> Query {
+fn query(model: &mut Model, property: &Property, goal: Goal<'_>, traceable: Lit) -> Query {
     let mut assumed = Lit::TRUE;
     for assumption in &property.assumptions {
         let holds = model.condition(&assumption.expression, Moment::Start);
@@ -103,7 +115,8 @@ fn query(model: &mut Model, property: &Property, goal: Goal<'_>) -> Query {
         Goal::Runs => (!model.first(), true),
     };
     let faulted = if ends { model.faulted() } else { Lit::FALSE };
-    Query { bad, assumed, exact: model.circuit.and(assumed, !faulted) }
+    let exact = model.circuit.and(assumed, !faulted);
+    Query { bad, assumed, exact, traceable: model.circuit.and(exact, traceable) }
 }
 
 fn timer(program: &Program, model: &mut Model, name: &str) -> Option<Timer> {

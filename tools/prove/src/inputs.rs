@@ -2,15 +2,16 @@
 
 use std::collections::{HashMap, HashSet};
 
-use takt_ladder::{Program, Tag, Value};
+use takt_ladder::internal::{bits, place, retained_state};
+use takt_ladder::{Program, Tag};
 use takt_runtime::Project;
 use takt_runtime::internal::written_from_outside;
 
-/// No two of these tags share a bit, but a free one may be part of a retained one.
+/// No two tags of one list share a bit, but a free one may be a retained one, or part of one.
 pub(crate) struct Inputs {
     /// They may get any value before any scan.
     pub(crate) free: Vec<Tag>,
-    /// The other `RETAIN` tags, which may have any value at a warm start.
+    /// The tags that a restart keeps, which may have any value at a warm start.
     pub(crate) retained: Vec<Tag>,
 }
 
@@ -30,14 +31,13 @@ impl Inputs {
             !masks.into_iter().any(|&mask| mask != own.mask && mask & own.mask == own.mask)
         });
         let known: HashMap<_, _> =
-            program.tags().into_iter().rev().map(|tag| (place(&tag), tag)).collect();
-        let mut seen = HashSet::new();
-        let mut distinct = |tags: Vec<Tag>| -> Vec<Tag> {
-            let new = tags.into_iter().filter(|tag| seen.insert(place(tag)));
-            new.map(|tag| known.get(&place(&tag)).cloned().unwrap_or(tag)).collect()
+            program.tags().into_iter().rev().map(|tag| (bits(&tag), tag)).collect();
+        let distinct = |tags: Vec<Tag>| -> Vec<Tag> {
+            let mut seen = HashSet::new();
+            let new = tags.into_iter().filter(|tag| seen.insert(bits(tag)));
+            new.map(|tag| known.get(&bits(&tag)).cloned().unwrap_or(tag)).collect()
         };
-        let free = distinct(all);
-        Self { free, retained: distinct(retained(program)) }
+        Self { free: distinct(all), retained: distinct(retained(program)) }
     }
 
     /// The retained tags and then the free ones, which is the order in which to write them.
@@ -46,18 +46,11 @@ impl Inputs {
     }
 }
 
+/// They are chosen by their places, since a tag can lie in retained memory without being `RETAIN`.
 fn retained(program: &Program) -> Vec<Tag> {
-    if program.retained().is_empty() {
+    let kept: HashSet<_> = retained_state(program).into_iter().flat_map(|it| it.places).collect();
+    if kept.is_empty() {
         return Vec::new();
     }
-    program.elements().into_iter().filter(Tag::is_retained).collect()
-}
-
-/// Where a tag starts, which is what two names of it have in common.
-fn place(tag: &Tag) -> Option<(u32, u64)> {
-    let first = match tag.slot() {
-        Some(slot) => slot.write(0),
-        None => *tag.writes(&Value::Text(String::new())).ok()?.first()?,
-    };
-    Some((first.word, first.mask))
+    program.elements().into_iter().filter(|tag| kept.contains(&place(tag).0)).collect()
 }

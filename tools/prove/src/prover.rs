@@ -3,17 +3,18 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{OnceLock, mpsc};
+use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use takt_ladder::Tag;
+use takt_ladder::internal::routines;
 use takt_reach::{Lit, Outcome, search};
 use takt_runtime::Project;
 
 use crate::encode::{Encoding, Query};
 use crate::inputs::Inputs;
-use crate::model::Timing;
+use crate::model::{Budget, Spent, Timing};
 use crate::properties::Property;
 use crate::realise::Source;
 use crate::replay::{Bare, Goal, Trial};
@@ -54,7 +55,7 @@ impl Verdict {
     }
 }
 
-/// Stands for an invariant that a second solver has checked.
+/// Stands for an invariant that a fresh instance of the solver has checked.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Proof {
@@ -79,9 +80,11 @@ impl Prover {
         &self.inputs.free
     }
 
-    /// Whether a warm start can differ from a cold one.
-    pub fn has_retained_tags(&self) -> bool {
-        !self.inputs.retained.is_empty()
+    /// Whether a warm start can differ from a cold one: by what is retained, or by when the slower
+    /// tasks have their turns.
+    pub fn restart_can_differ(&self) -> bool {
+        let program = self.project.program();
+        !program.retained().is_empty() || routines(program).iter().any(|it| it.every > 1)
     }
 
     /// Decides `properties` on all cores, giving each at most about `timeout`, and calls `report`
@@ -123,13 +126,21 @@ impl Prover {
     }
 
     /// Decides `property`, and gives the last model that was searched as binary AIGER. Its one
-    /// output comes on when the property is broken, or a `reachable` condition is met.
-    pub fn check_and_export(&self, property: &Property, timeout: Duration) -> (Verdict, Vec<u8>) {
+    /// output comes on when the property is broken, or a `reachable` condition is met. There is none
+    /// if it could not be built.
+    pub fn check_and_export(
+        &self,
+        property: &Property,
+        timeout: Duration,
+    ) -> (Verdict, Option<Vec<u8>>) {
         let (session, mut stage) = (self.session(std::slice::from_ref(property)), Stage::default());
         let verdict = session.check(0, timeout, &mut stage);
-        let Encoding { model, queries, .. } = session.encoding(stage.level, stage.warm);
-        let [query, _] = queries[0];
-        (verdict, model.circuit.aiger(query.bad, stage.constraint(query), &model.names()))
+        let built = session.encodings[stage.level][usize::from(stage.warm)].built.get();
+        let export = |Encoding { model, queries, .. }: &Encoding| {
+            let [query, _] = queries[0];
+            model.circuit.aiger(query.bad, stage.constraint(query), &model.names())
+        };
+        (verdict, built.and_then(|it| it.as_ref().ok()).map(export))
     }
 
     fn session<'a>(&'a self, properties: &'a [Property]) -> Session<'a> {
@@ -158,7 +169,14 @@ struct Session<'a> {
     tags: Vec<Tag>,
     /// For each timing, cold and warm. Each has all the properties, so no verdict depends on which
     /// thread came first.
-    encodings: [[OnceLock<Encoding>; 2]; 3],
+    encodings: [[Shared; 2]; 3],
+}
+
+/// An encoding that is built by the first thread to need it and have the time.
+#[derive(Default)]
+struct Shared {
+    building: Mutex<()>,
+    built: OnceLock<Result<Encoding, Spent>>,
 }
 
 impl Session<'_> {
@@ -208,11 +226,23 @@ impl Session<'_> {
         }
     }
 
-    fn encoding(&self, level: usize, warm: bool) -> &Encoding {
+    fn encoding(&self, stage: &Stage, deadline: Instant) -> Result<&Encoding, Spent> {
         let Prover { project, inputs } = self.prover;
-        self.encodings[level][usize::from(warm)].get_or_init(|| {
-            Encoding::new(project.program(), inputs, self.properties, (TIMINGS[level], warm))
-        })
+        let Shared { building, built } = &self.encodings[stage.level][usize::from(stage.warm)];
+        let _alone = building.lock().unwrap_or_else(PoisonError::into_inner);
+        let built = match built.get() {
+            Some(built) => built,
+            None => {
+                let budget = Budget { deadline: Some(deadline), ..Budget::default() };
+                let kind = (TIMINGS[stage.level], stage.warm);
+                match Encoding::new(project.program(), inputs, self.properties, kind, budget) {
+                    // The next property has time of its own.
+                    Err(Spent::Time) => return Err(Spent::Time),
+                    lasting => built.get_or_init(|| lasting),
+                }
+            }
+        };
+        built.as_ref().map_err(|spent| *spent)
     }
 
     /// A run that meets `goal` on the real engine, or `None` if it is proved that there is none.
@@ -229,18 +259,21 @@ impl Session<'_> {
         let retained = self.prover.inputs.retained.len();
         let trial = Trial { project, tags: &self.tags, retained, assumptions, goal, deadline };
         let mut bare = Bare::new(project.program());
-        let mut doubt = None;
+        let (mut doubt, mut traceable) = (None, false);
         loop {
-            let encoding = self.encoding(stage.level, stage.warm);
+            let give_up = |why: &str| match &doubt {
+                Some(doubt) => format!("{why}; {doubt}"),
+                None => why.to_owned(),
+            };
+            let encoding = self.encoding(stage, deadline).map_err(|it| give_up(it.words()))?;
             let model = &encoding.model;
             let query = encoding.queries[index][usize::from(matches!(goal, Goal::Runs))];
-            let constraint = stage.constraint(query);
+            let constraint = if traceable { query.traceable } else { stage.constraint(query) };
             let witness = match search(&model.circuit, query.bad, constraint, deadline) {
                 Outcome::Reached(witness) => witness,
-                Outcome::Unreachable(_) => return Ok(None),
-                Outcome::Unknown(why) => {
-                    return Err(doubt.map_or(why.clone(), |doubt| format!("{why}; {doubt}")));
-                }
+                Outcome::Unreachable if traceable => return Err(doubt.unwrap_or_default()),
+                Outcome::Unreachable => return Ok(None),
+                Outcome::Unknown(why) => return Err(give_up(&why)),
             };
             let cone = [query.bad, constraint];
             let (names, guessed) = (model.timers(&cone), model.approximations(&cone));
@@ -258,14 +291,20 @@ impl Session<'_> {
                     return Ok(Some(story));
                 }
             }
-            let why = not_replayed(&guessed, &names);
+            let needs = model.untraceable(&witness);
+            let why = not_replayed(&needs, &guessed, &names);
             let may_fault = constraint != query.exact;
             let faults = (0..witness.steps()).any(|step| !witness.value(step, query.exact));
             let can_refine = !names.is_empty() && stage.level + 1 < TIMINGS.len();
-            if may_fault && (faults || !can_refine) {
+            if traceable {
+                return Err(why);
+            } else if may_fault && (faults || !can_refine) {
                 stage.excludes_faults = true;
             } else if can_refine {
                 stage.level += 1;
+            } else if !needs.is_empty() {
+                // Another run may do without.
+                traceable = true;
             } else {
                 return Err(why);
             }
@@ -274,16 +313,20 @@ impl Session<'_> {
     }
 }
 
-fn not_replayed(guessed: &[String], timers: &[String]) -> String {
+fn not_replayed(needs: &[String], guessed: &[String], timers: &[String]) -> String {
     const MOST: usize = 4;
     let some = |all: &[String], separator| {
         let more = if all.len() > MOST { format!("{separator}...") } else { String::new() };
         all[..all.len().min(MOST)].join(separator) + &more
     };
     let cause = match (guessed, timers) {
-        ([], []) => String::new(),
+        ([], _) if timers.is_empty() || !needs.is_empty() => String::new(),
         ([], _) => format!(". It depends on the timing of {}", some(timers, ", ")),
         _ => format!(". The model allows any result for: {}", some(guessed, "; ")),
     };
-    format!("a run found in the model did not replay on the real engine{cause}")
+    let needs = match needs {
+        [] => String::new(),
+        _ => format!(". It needs {}, which a trace cannot give", some(needs, " and ")),
+    };
+    format!("a run found in the model did not replay on the real engine{needs}{cause}")
 }

@@ -8,9 +8,10 @@ use std::time::Instant;
 
 use takt_ladder::{Kind, Memory, Program, Tag, Value};
 use takt_reach::Witness;
+use takt_runtime::internal::time_of;
 
 use crate::encode::{Encoding, Timer};
-use crate::replay::{Bare, Change, Machine, Run, Trial, time_of};
+use crate::replay::{Bare, Change, Machine, Run, Trial};
 
 /// How many of the numbers in the logic's text are tried as values.
 const MOST_GUESSES: usize = 60;

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use takt_ladder::internal::holds_across;
 use takt_ladder::{Engine, Executor, Memory, Program, Tag, Value, Watchdog};
+use takt_runtime::internal::time_of;
 use takt_runtime::{Project, Simulation};
 
 use crate::properties::Condition;
@@ -124,11 +125,6 @@ impl Machine for Bare {
         let result = self.executor.scan(&mut self.memory, number, now, &Watchdog::passes(PASSES));
         result.map_err(|fault| self.program.explain(&fault))
     }
-}
-
-/// The time of a scan, in nanoseconds.
-pub(crate) fn time_of(program: &Program, scan: u64) -> i64 {
-    (program.period().as_nanos() * u128::from(scan)).try_into().unwrap_or(i64::MAX)
 }
 
 /// What runs are judged by.

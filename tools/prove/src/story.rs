@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use takt_ladder::internal::tags_in;
 use takt_ladder::{Engine, Kind, Program, Tag, Value, format_time};
 use takt_runtime::Simulation;
+use takt_runtime::internal::time_of;
 
-use crate::replay::{Goal, Run, Trial, time_of};
+use crate::replay::{Goal, Run, Trial};
 
 /// A longer story loses its middle. The trace has all of it.
 const MOST_ROWS: usize = 40;
@@ -37,7 +39,12 @@ impl Story {
         let mut rows = BTreeMap::<u64, Row>::new();
         for change in &run.changes {
             let name = trial.tags[change.tag].name().to_owned();
-            rows.entry(change.scan).or_default().inputs.push((name, change.value.clone()));
+            let inputs = &mut rows.entry(change.scan).or_default().inputs;
+            // A saved value that is overwritten before the first scan shows only through `PREV`.
+            if let Some((saved, _)) = inputs.iter_mut().find(|(earlier, _)| *earlier == name) {
+                *saved = format!("PREV({name})");
+            }
+            inputs.push((name, change.value.clone()));
         }
         let named = trial.goal.condition().map(|it| tags_in(program, &it.text)).unwrap_or_default();
         let initial = program.memory();
@@ -75,9 +82,10 @@ impl Story {
             (_, None) => format!("After scan {scan} the condition is TRUE{values}"),
         };
         let written: BTreeSet<_> = run.changes.iter().map(|change| change.tag).collect();
-        let columns = written.iter().map(|&tag| trial.tags[tag].name().to_owned()).collect();
-        let others = written.iter().map(|&tag| trial.tags[tag].clone());
-        let mut watched = if named.is_empty() { others.collect() } else { named };
+        let (written, mut seen) = (written.iter().map(|&tag| &trial.tags[tag]), BTreeSet::new());
+        let written: Vec<_> = written.filter(|tag| seen.insert(tag.name())).cloned().collect();
+        let columns = written.iter().map(|tag| tag.name().to_owned()).collect();
+        let mut watched = if named.is_empty() { written } else { named };
         if watched.is_empty() {
             watched.extend(program.elements().into_iter().take(1));
         }
@@ -141,20 +149,4 @@ fn list(values: &[(String, Value)]) -> String {
         _ => format!("{name} = {value}"),
     });
     words.collect::<Vec<_>>().join(", ")
-}
-
-/// The tags that an expression names in full.
-fn tags_in(program: &Program, text: &str) -> Vec<Tag> {
-    let is_name = |c: char| c.is_alphanumeric() || "_.%".contains(c);
-    let mut depth = 0;
-    let with_indices = text.split(move |c: char| {
-        depth += i32::from(c == '[') - i32::from(c == ']');
-        depth == 0 && !is_name(c) && c != ']'
-    });
-    let names = with_indices.flat_map(|path| match program.tag(path) {
-        Ok(tag) => vec![tag],
-        Err(_) => path.split(|c| !is_name(c)).filter_map(|it| program.tag(it).ok()).collect(),
-    });
-    let mut seen = BTreeSet::new();
-    names.filter(|tag| !tag.is_constant() && seen.insert(tag.name().to_owned())).collect()
 }

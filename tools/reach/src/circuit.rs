@@ -103,6 +103,11 @@ impl Default for Circuit {
 }
 
 impl Circuit {
+    /// How many inputs, latches and gates it has.
+    pub fn signals(&self) -> usize {
+        self.nodes.len() - 1
+    }
+
     /// A signal that may have any value in each step.
     pub fn input(&mut self) -> Lit {
         self.push(Node::Input)

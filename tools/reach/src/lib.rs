@@ -37,20 +37,13 @@ pub use witness::Witness;
 /// The answer to a search.
 #[derive(Clone, Debug)]
 pub enum Outcome {
-    /// No run of any length reaches the bad step.
-    Unreachable(Certificate),
+    /// No run of any length reaches the bad step. A fresh solver has checked an inductive invariant
+    /// that says so against the caller's circuit.
+    Unreachable,
     /// This run does.
     Reached(Witness),
     /// Neither was shown, for this reason.
     Unknown(String),
-}
-
-/// Stands for an inductive invariant that a fresh solver has checked against the caller's circuit.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Certificate {
-    /// How many clauses the invariant has.
-    pub clauses: usize,
 }
 
 struct Problem {
@@ -81,7 +74,7 @@ pub fn search(circuit: &Circuit, bad: Lit, constraint: Lit, deadline: Instant) -
         Ok(Progress::Proved(cubes)) => {
             let invariant = reduced.invariant(&cubes);
             match certificate::flaw(circuit, bad, constraint, &invariant, deadline) {
-                Ok(None) => Outcome::Unreachable(Certificate { clauses: invariant.len() }),
+                Ok(None) => Outcome::Unreachable,
                 Ok(Some(flaw)) => Outcome::Unknown(format!("the invariant that was found {flaw}")),
                 Err(Timeout) => late(unrolling.cleared()),
             }
@@ -91,6 +84,8 @@ pub fn search(circuit: &Circuit, bad: Lit, constraint: Lit, deadline: Instant) -
 }
 
 /// Like [`search`], for runs of at most `steps` steps. It finds a shortest run and proves nothing.
+///
+/// It is for the tests of a model, which compare a fixed number of steps with the real thing.
 pub fn bounded(
     circuit: &Circuit,
     bad: Lit,

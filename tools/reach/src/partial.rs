@@ -1,4 +1,7 @@
 //! Simulation in which some inputs are left open.
+//!
+//! The search does not use it. The tests of takt-prove do, to compare a model with the interpreter
+//! wherever no approximation leaves a bit open, and it needs the circuit's private nodes.
 
 use crate::circuit::{Circuit, Lit, Node};
 

@@ -129,7 +129,7 @@ fn verdicts_and_lengths_agree_with_explicit_search_on_random_circuits() {
         let design = Design::random(&mut rng);
         let (circuit, inputs, bad, allowed) = design.build();
         match (search(&circuit, bad, allowed, far()), design.shortest()) {
-            (Outcome::Unreachable(_), None) => proved += 1,
+            (Outcome::Unreachable, None) => proved += 1,
             (Outcome::Reached(witness), Some(steps)) => {
                 assert_eq!(witness.steps(), steps, "seed {seed}");
                 assert!(design.replays(&witness, &inputs, &mut rng), "seed {seed}");
@@ -171,8 +171,8 @@ fn a_counter_reaches_its_top_and_never_passes_it() {
     let Outcome::Reached(witness) = search(&circuit, top, Lit::TRUE, far()) else { panic!() };
     assert!(witness.steps() > 100 && witness.value(witness.steps() - 1, top));
     assert_eq!(witness.input(0, unrelated), None);
-    assert!(matches!(search(&circuit, beyond, Lit::TRUE, far()), Outcome::Unreachable(_)));
-    assert!(matches!(search(&circuit, top, !enable, far()), Outcome::Unreachable(_)));
+    assert!(matches!(search(&circuit, beyond, Lit::TRUE, far()), Outcome::Unreachable));
+    assert!(matches!(search(&circuit, top, !enable, far()), Outcome::Unreachable));
 }
 
 #[test]

@@ -86,6 +86,10 @@ impl Machine<'_> {
     /// Each offset that `address` may mean, and when it does. An index out of range has faulted,
     /// so its high bits need no looking at.
     fn elements(&mut self, address: &Address, width: usize) -> Vec<(Lit, u32)> {
+        // One statement can have any number of these.
+        if !address.indices.is_empty() && self.budget.check(self.circuit).is_err() {
+            return Vec::new();
+        }
         let mut elements = vec![(Lit::TRUE, address.offset)];
         for index in &address.indices {
             let needed = word::width_of(u64::from(index.length) - 1);

@@ -1,13 +1,14 @@
 //! The tags that the world outside the logic sets.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 
-use takt_ladder::{Program, Slot, Tag, internal};
+use takt_ladder::{Kind, Program, Slot, Tag, internal};
 use takt_reach::{Circuit, Lit};
 
 use super::memory::Memory;
 use super::survey::{self, Fate};
+use super::untraceable::Untraceable;
 use super::word::{self, Arithmetic, Word};
 use super::{Moment, Setup};
 
@@ -31,19 +32,11 @@ impl Inputs {
         memory: &mut Memory,
         program: &Program,
         setup: &Setup,
+        untraceable: &mut Untraceable,
     ) -> Self {
         let mut inputs = Self::default();
-        for tag in setup.warm {
-            survey::mark(&mut memory.fates, internal::place(tag).0, fate(tag));
-            if let Some(slot) = tag.slot() {
-                inputs.warm.insert(slot, open(circuit, &mut memory.warm, places(tag)));
-            }
-        }
-        if !setup.warm.is_empty() {
-            for bytes in internal::retained_inner_state(program) {
-                open(circuit, &mut memory.warm, bits_of(bytes.clone()).collect());
-                survey::mark(&mut memory.fates, bytes, Fate::Changes);
-            }
+        if let Some(tags) = setup.warm {
+            inputs.start_warm(circuit, memory, program, tags, untraceable);
         }
         for tag in setup.free {
             let (bytes, members) = (internal::place(tag).0, internal::members(tag));
@@ -73,10 +66,67 @@ impl Inputs {
                 let name = tag.name();
                 (input, if sources.len() == 1 { name.into() } else { format!("{name}.{n}") })
             }));
+            note_odd_reals(circuit, untraceable, tag, &value, Lit::TRUE);
             inputs.free.insert(slot, value);
             inputs.sources.insert(slot, sources);
         }
         inputs
+    }
+
+    /// Opens all that a restart keeps. A trace can set `tags`, and none of the rest.
+    fn start_warm(
+        &mut self,
+        circuit: &mut Circuit,
+        memory: &mut Memory,
+        program: &Program,
+        tags: &[Tag],
+        untraceable: &mut Untraceable,
+    ) {
+        for tag in tags {
+            survey::mark(&mut memory.fates, internal::place(tag).0, fate(tag));
+            if let Some(slot) = tag.slot() {
+                let value = open(circuit, &mut memory.warm, places(tag));
+                note_odd_reals(circuit, untraceable, tag, &value, memory.first);
+                self.warm.insert(slot, value);
+            }
+        }
+        let named: HashSet<_> = tags.iter().map(|tag| internal::place(tag).0).collect();
+        for kept in internal::retained_state(program) {
+            for bytes in kept.places.into_iter().filter(|bytes| !named.contains(bytes)) {
+                let Some(width) = kept.bits else {
+                    survey::mark(&mut memory.fates, bytes, Fate::Text);
+                    continue;
+                };
+                survey::mark(&mut memory.fates, bytes.clone(), Fate::Changes);
+                let places: Vec<_> = bits_of(bytes).take(width as usize).collect();
+                let initial =
+                    places.iter().map(|&(at, n)| memory.initial[at as usize] >> n & 1 == 1);
+                let initial: Word = initial.map(Lit::from).collect();
+                let value = open(circuit, &mut memory.warm, places);
+                let differs = !circuit.equal(&value, &initial);
+                let happens = circuit.and(memory.first, differs);
+                untraceable.add(format!("a saved value in {}", kept.name), happens, &value);
+            }
+        }
+    }
+}
+
+/// A device can send a NaN or an infinity, but a trace has no way to spell one.
+fn note_odd_reals(
+    circuit: &mut Circuit,
+    to: &mut Untraceable,
+    tag: &Tag,
+    value: &[Lit],
+    when: Lit,
+) {
+    if tag.kind() != Kind::Real {
+        return;
+    }
+    let digits = if value.len() == 32 { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS };
+    let (fraction, exponent) = value[..value.len() - 1].split_at(digits as usize - 1);
+    let (is_odd, is_nan) = (circuit.all(&[exponent, &[when]].concat()), circuit.any(fraction));
+    for (what, is) in [("NaN", is_nan), ("infinite", !is_nan)] {
+        to.add(format!("{} to be {what}", tag.name()), circuit.and(is_odd, is), value);
     }
 }
 

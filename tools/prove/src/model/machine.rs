@@ -8,13 +8,13 @@ use std::collections::HashMap;
 use takt_ladder::internal::{Label, Statement};
 use takt_reach::{Circuit, Lit};
 
-use super::Moment;
 use super::flow::Flow;
 use super::gaps::Gaps;
 use super::memory::Memory;
 use super::survey::{self, Fate};
 use super::time::Clock;
 use super::word::{Arithmetic, Word};
+use super::{Budget, Moment};
 
 /// The passes of a loop that are followed while its end depends on the values of tags.
 const OPEN_PASSES: usize = 40;
@@ -40,6 +40,7 @@ pub(super) struct Machine<'a> {
     pub(super) memory: &'a mut Memory,
     pub(super) clock: &'a mut Clock,
     pub(super) gaps: &'a mut Gaps,
+    pub(super) budget: Budget,
     pub(super) view: View<'a>,
     pub(super) run: Run,
 }
@@ -82,6 +83,7 @@ impl Machine<'_> {
     }
 
     fn statement(&mut self, statement: &Statement, mut flow: Flow) -> Option<Flow> {
+        self.budget.check(self.circuit).ok()?;
         self.run.effort += STATEMENT_EFFORT;
         match statement {
             Statement::Let(name, value) => {

@@ -4,6 +4,7 @@
 //! [`Model::approximations`] or [`Model::timers`] names something.
 
 mod access;
+mod budget;
 mod expressions;
 mod flow;
 mod gaps;
@@ -15,11 +16,13 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod time;
+mod untraceable;
 mod word;
 
 use takt_ladder::{Expression, Program, Tag, internal};
 use takt_reach::{Circuit, Lit, Witness};
 
+pub(crate) use budget::{Budget, Spent};
 use flow::Flow;
 use gaps::Gaps;
 use inputs::Inputs;
@@ -27,6 +30,7 @@ use machine::{Machine, Run, View};
 use memory::Memory;
 use survey::Fate;
 use time::{Clock, Presets};
+use untraceable::Untraceable;
 
 /// How closely time is followed. Each allows every run that the next one does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,9 +59,12 @@ pub(crate) enum Moment {
 pub(crate) struct Setup<'a> {
     /// These get any value of their type before each scan.
     pub(crate) free: &'a [Tag],
-    /// These start with any value. If there are any, so does the inner state of retained blocks.
-    pub(crate) warm: &'a [Tag],
+    /// At a warm start, the retained tags. They start with any value, and so does whatever else a
+    /// restart keeps.
+    pub(crate) warm: Option<&'a [Tag]>,
     pub(crate) timing: Timing,
+    /// Once it is spent the building stops, and the model means nothing.
+    pub(crate) budget: Budget,
 }
 
 #[derive(Debug)]
@@ -67,6 +74,8 @@ pub(crate) struct Model {
     clock: Clock,
     gaps: Gaps,
     inputs: Inputs,
+    untraceable: Untraceable,
+    budget: Budget,
     faulted: Lit,
 }
 
@@ -74,7 +83,7 @@ impl Model {
     pub(crate) fn new(program: &Program, setup: &Setup) -> Self {
         let timers = time::timers(program);
         let initial = program.memory();
-        let given = || setup.free.iter().chain(setup.warm);
+        let given = || setup.free.iter().chain(setup.warm.unwrap_or_default());
         let mut presets: Presets =
             timers.iter().map(|it| (it.preset, initial.word(it.preset as usize / 8))).collect();
         for tag in given() {
@@ -102,12 +111,14 @@ impl Model {
         for step in routines.iter().flat_map(|routine| &routine.steps) {
             survey::survey(&mut memory.fates, step);
         }
-        let inputs = Inputs::new(&mut circuit, &mut memory, program, setup);
+        let mut untraceable = Untraceable::default();
+        let inputs = Inputs::new(&mut circuit, &mut memory, program, setup, &mut untraceable);
         let period = u64::try_from(program.period().as_nanos()).unwrap_or(u64::MAX);
-        let mut clock = Clock::new(setup.timing, period, first, presets);
-        clock.age(&mut circuit, &mut memory, timers, !setup.warm.is_empty());
-        let gaps = Gaps::default();
-        let mut model = Self { circuit, memory, clock, gaps, inputs, faulted: Lit::FALSE };
+        let mut clock = Clock::new(setup, period, first, presets);
+        clock.age(&mut circuit, &mut memory, timers);
+        let (gaps, budget) = (Gaps::default(), setup.budget);
+        let mut model =
+            Self { circuit, memory, clock, gaps, inputs, untraceable, budget, faulted: Lit::FALSE };
 
         let fates = model.memory.fates.clone();
         let start = fates.len() as u32;
@@ -129,14 +140,18 @@ impl Model {
         }
         model.faulted = machine.faulted();
         model.memory.written = flow;
+        for (words, inputs) in std::mem::take(&mut model.clock.restored) {
+            let differs = model.circuit.any(&inputs);
+            model.untraceable.add(words, model.circuit.and(first, differs), &inputs);
+        }
         model.clock.connect(&mut model.circuit, &mut model.memory);
         model.memory.connect(&mut model.circuit);
         model
     }
 
     fn machine<'a>(&'a mut self, view: View<'a>) -> Machine<'a> {
-        let Self { circuit, memory, clock, gaps, .. } = self;
-        Machine { circuit, memory, clock, gaps, view, run: Run::default() }
+        let Self { circuit, memory, clock, gaps, budget, .. } = self;
+        Machine { circuit, memory, clock, gaps, budget: *budget, view, run: Run::default() }
     }
 
     /// On in the first scan only.
@@ -195,6 +210,16 @@ impl Model {
     /// The timers and slower tasks that `signals` depend on. With none, [`Timing`] is of no account.
     pub(crate) fn timers(&self, signals: &[Lit]) -> Vec<String> {
         self.clock.within(&self.circuit.support(signals))
+    }
+
+    /// On in a scan in which nothing happens that a trace cannot make happen.
+    pub(crate) fn traceable(&mut self) -> Lit {
+        self.untraceable.absent(&mut self.circuit)
+    }
+
+    /// What `witness` needs that a trace cannot give, as in `Temp to be NaN`.
+    pub(crate) fn untraceable(&self, witness: &Witness) -> Vec<String> {
+        self.untraceable.within(witness)
     }
 
     /// The inputs that the free tags are made from.

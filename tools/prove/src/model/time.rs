@@ -13,7 +13,7 @@ use takt_reach::{Circuit, Lit, Support};
 
 use super::memory::Memory;
 use super::word::{self, Arithmetic, Word, constant, inverted, resized, width_of};
-use super::{Moment, Timing, operators};
+use super::{Moment, Setup, Timing, operators};
 
 pub(super) const NOW: u64 = u64::MAX;
 const AGE_BITS: usize = 62;
@@ -47,6 +47,7 @@ pub(super) fn timers(program: &Program) -> Vec<Timer> {
 #[derive(Debug)]
 pub(super) struct Clock {
     timing: Timing,
+    warm: bool,
     first: Lit,
     /// The nanoseconds that an age of 1 stands for.
     unit: u64,
@@ -60,12 +61,16 @@ pub(super) struct Clock {
     turns: BTreeMap<u64, Lit>,
     /// The timers and slower tasks, each with its own inputs and latches.
     pub(super) parts: Vec<(String, Word)>,
+    /// What a warm start leaves open, and the inputs for it. In a trace they are all off.
+    pub(super) restored: Vec<(String, Word)>,
 }
 
 impl Clock {
-    pub(super) fn new(timing: Timing, period: u64, first: Lit, presets: Presets) -> Self {
+    pub(super) fn new(setup: &Setup, period: u64, first: Lit, presets: Presets) -> Self {
+        let timing = setup.timing;
         Self {
             timing,
+            warm: setup.warm.is_some(),
             first,
             unit: if timing == Timing::Free { 1 } else { period.max(1) },
             lost: Word::new(),
@@ -74,17 +79,12 @@ impl Clock {
             counters: Vec::new(),
             turns: BTreeMap::new(),
             parts: Vec::new(),
+            restored: Vec::new(),
         }
     }
 
     /// Gives each timer's note the age that it has when the scan starts.
-    pub(super) fn age(
-        &mut self,
-        circuit: &mut Circuit,
-        memory: &mut Memory,
-        timers: &[Timer],
-        warm: bool,
-    ) {
+    pub(super) fn age(&mut self, circuit: &mut Circuit, memory: &mut Memory, timers: &[Timer]) {
         if self.timing == Timing::Shared {
             let widest = timers.iter().map(|timer| self.width(timer)).max();
             self.lost = circuit.inputs(widest.unwrap_or(0) + 1);
@@ -94,7 +94,7 @@ impl Clock {
                 let inputs = circuit.inputs(AGE_BITS);
                 (nonzero_if(circuit, !self.first, &inputs), inputs)
             } else {
-                self.count(circuit, timer, warm && timer.retained)
+                self.count(circuit, timer)
             };
             self.parts.push((timer.name.clone(), own));
             for (n, bit) in inverted(&resized(&age, 64)).into_iter().enumerate() {
@@ -170,15 +170,23 @@ impl Clock {
         if let Some(&due) = self.turns.get(&every) {
             return due;
         }
+        let name = format!("the task that runs every {every} scans");
         let mut own = circuit.inputs(1);
         let due = if self.timing == Timing::Free {
             own[0]
         } else {
             let width = width_of(every - 1);
             let expected: Word = (0..width).map(|_| circuit.latch(false)).collect();
+            let mut reached = expected.clone();
+            // The scans go on being counted while the PLC is stopped.
+            if self.warm {
+                let start = circuit.inputs(width);
+                reached = circuit.choose(self.first, &start, &reached);
+                self.restored.push((format!("a restart between two turns of {name}"), start));
+            }
             // Lost scans may leave the task at any point of its round.
             let (jumped, anywhere) = (circuit.any(&self.lost), circuit.inputs(width));
-            let phase = circuit.choose(jumped, &anywhere, &expected);
+            let phase = circuit.choose(jumped, &anywhere, &reached);
             let goes_on = circuit.below(&phase, &constant(every - 1, width));
             let following = circuit.add(&phase, &constant(0, width), Lit::TRUE).0;
             let next = circuit.choose(goes_on, &following, &constant(0, width));
@@ -188,7 +196,7 @@ impl Clock {
             circuit.or(missed, on_time)
         };
         let due = circuit.or(due, self.first);
-        self.parts.push((format!("the task that runs every {every} scans"), own));
+        self.parts.push((name, own));
         self.turns.insert(every, due);
         due
     }
@@ -215,14 +223,15 @@ impl Clock {
     }
 
     /// The age from a counter of periods, and the counter's latches.
-    fn count(&mut self, circuit: &mut Circuit, timer: &Timer, warm: bool) -> (Word, Word) {
+    fn count(&mut self, circuit: &mut Circuit, timer: &Timer) -> (Word, Word) {
         let width = self.width(timer);
         let latches: Word = (0..=width).map(|_| circuit.latch(false)).collect();
         self.counters.push((timer.stamp, latches.clone()));
         let mut before = latches.clone();
-        if warm {
+        if self.warm && timer.retained {
             let restored = circuit.inputs(width + 1);
             before = circuit.choose(self.first, &restored, &before);
+            self.restored.push((format!("a saved time in {}", timer.name), restored));
         }
         let wide = width.max(self.lost.len()) + 1;
         let count = resized(&before[..width], wide);

@@ -4,14 +4,15 @@ use takt_ladder::internal::step_condition;
 use takt_reach::Lit;
 
 use super::{can_reach, compiled};
-use crate::model::{Model, Moment, Setup, Timing};
+use crate::model::{Budget, Model, Moment, Setup, Spent, Timing};
 
 /// Whether `condition` can come true, or with none a scan can fault; and what that leans on.
 /// The tag `In` is free, and `Kept` is warm.
 fn explore(source: &str, condition: Option<&str>) -> (bool, Vec<String>) {
     let program = compiled(source);
     let [free, warm] = ["In", "Kept"].map(|name| Vec::from_iter(program.tag(name).ok()));
-    let setup = Setup { free: &free, warm: &warm, timing: Timing::Free };
+    let setup =
+        Setup { free: &free, warm: Some(&warm), timing: Timing::Free, budget: Budget::default() };
     let mut model = Model::new(&program, &setup);
     let (bad, constraint) = match condition {
         // Memory means nothing after a scan that has faulted.
@@ -102,4 +103,20 @@ fn a_warm_tag_starts_anywhere_and_prev_is_the_scan_before() {
 fn a_condition_that_faults_does_not_hold() {
     let source = main("In : SINT;", "");
     assert_eq!(explore(&source, Some("(7 / In = 7) AND In <> 1")), exactly(false));
+}
+
+#[test]
+fn building_stops_when_its_budget_is_spent_outside_any_loop() {
+    let sum = (0..50).map(|n| format!("A[In + {n}]")).collect::<Vec<_>>().join(" + ");
+    let body = format!("A[In] := {sum};").repeat(50);
+    let program = compiled(&main("In : INT; A : ARRAY[0..99] OF INT;", &body));
+    let free = [program.tag("In").unwrap()];
+    let no_time = Budget { deadline: Some(std::time::Instant::now()), ..Budget::default() };
+    let little_room = Budget { signals: 20_000, ..Budget::default() };
+    for (budget, spent) in [(no_time, Spent::Time), (little_room, Spent::Room)] {
+        let setup = Setup { free: &free, warm: None, timing: Timing::Free, budget };
+        let circuit = Model::new(&program, &setup).circuit;
+        assert_eq!(budget.check(&circuit), Err(spent));
+        assert!(circuit.signals() < 50_000, "{}", circuit.signals());
+    }
 }

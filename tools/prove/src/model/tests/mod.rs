@@ -36,7 +36,7 @@ fn compiled(source: &str) -> Program {
 fn can_reach(circuit: &Circuit, bad: Lit, constraint: Lit) -> bool {
     match search(circuit, bad, constraint, Instant::now() + Duration::from_secs(600)) {
         Outcome::Reached(_) => true,
-        Outcome::Unreachable(_) => false,
+        Outcome::Unreachable => false,
         Outcome::Unknown(why) => panic!("{why}"),
     }
 }

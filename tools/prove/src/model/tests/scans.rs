@@ -10,7 +10,7 @@ use takt_runtime::Project;
 
 use super::{compiled, program, scope, types};
 use crate::model::survey::Fate;
-use crate::model::{Model, Moment, Setup, Timing};
+use crate::model::{Budget, Model, Moment, Setup, Timing};
 
 const PROGRAMS: u64 = 60;
 
@@ -32,7 +32,7 @@ fn compare(
     rng: &mut Rng,
     mut stir: impl FnMut(&mut Memory, &mut Rng),
 ) {
-    let setup = Setup { free, warm: &[], timing: Timing::Free };
+    let setup = Setup { free, warm: None, timing: Timing::Free, budget: Budget::default() };
     let mut model = Model::new(program, &setup);
     let (timers, mut memory) = (internal::timers(program), program.memory());
     let is_note = |at: u32| timers.iter().any(|timer| timer.stamp == at / 8 * 8);

@@ -9,7 +9,7 @@ use takt_reach::{Lit, Outcome, bounded};
 
 use super::compiled;
 use crate::model::word::Arithmetic;
-use crate::model::{Model, Moment, Setup, Timing};
+use crate::model::{Budget, Model, Moment, Setup, Timing};
 
 const SCANS: usize = 14;
 const SOURCE: &str = "
@@ -29,7 +29,8 @@ const SOURCE: &str = "
 fn follows(source: &str, timing: Timing, loses_scans: bool, rng: &mut Rng) -> [bool; 2] {
     let program = compiled(source);
     let free = ["Go", "Called", "Reset"].map(|name| program.tag(name).unwrap());
-    let mut model = Model::new(&program, &Setup { free: &free, warm: &[], timing });
+    let mut model =
+        Model::new(&program, &Setup { free: &free, warm: None, timing, budget: Budget::default() });
     let (mut executor, mut memory) =
         (Executor::new(&program, Engine::Interpreter), program.memory());
     let (mut number, mut turn, mut last) = (0, model.first(), Lit::FALSE);
