@@ -3,7 +3,7 @@
 
 pub mod common;
 #[path = "common/drive.rs"]
-pub mod drive;
+mod drive;
 
 use common::{Finished, Folder, Process, Signal, takt};
 use drive::{Drive, RUNNING, SAFE};

@@ -153,6 +153,8 @@ fn send_says_when_no_plc_listens_and_when_one_goes_away() {
 
     let folder = project();
     let mut plc = Process::serve(&["run", &folder.path("")]);
+    let http = plc.address("http").to_string();
+    takt(&["send", "--commands", &http, "D1"]).fails(1, &["an HTTP port", "it has not run"]);
     let address = plc.address("commands").to_string();
     let sender = Process::spawn(&mut command(&["send", "--commands", &address, "HANG", "D1"]));
     plc.wait_for("hang started");

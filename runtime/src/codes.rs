@@ -8,6 +8,7 @@ pub(crate) const BAD_TOML: Code = Code("T0302");
 pub(crate) const UNKNOWN_KEY: Code = Code("T0303");
 /// A key that is needed is not there.
 pub const MISSING_KEY: Code = Code("T0304");
+/// A value has the wrong type.
 pub const WRONG_TYPE: Code = Code("T0305");
 /// A value has the right type, and is wrong.
 pub const BAD_VALUE: Code = Code("T0306");

@@ -68,8 +68,9 @@ pub mod internal {
 
     /// Tokens, and the clients' side of them.
     pub mod access {
-        pub use crate::access::client::{CommandClient, Credentials, Endpoint, tls_failure};
-        pub use crate::access::client::{is_denial, refusal};
+        pub use crate::access::client::{
+            CommandClient, Credentials, Endpoint, NEEDS_TLS, is_denial, refusal, tls_failure,
+        };
         pub use crate::access::{Token, TokenFile, provider};
     }
 

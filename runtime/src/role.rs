@@ -19,7 +19,7 @@ impl Role {
     pub const ALL: [Self; 3] = [Self::Viewer, Self::Operator, Self::Engineer];
 
     /// How the refusal of a request that needs a higher role begins.
-    pub const TOO_LOW: &str = "this needs the role";
+    pub(crate) const TOO_LOW: &str = "this needs the role";
 
     /// That refusal.
     pub(crate) fn short_of(self, needed: Self) -> String {

@@ -4,7 +4,8 @@
 #[path = "../common/mod.rs"]
 pub mod common;
 #[path = "../common/drive.rs"]
-pub mod drive;
+#[allow(dead_code, reason = "these tests use only a part of it")]
+mod drive;
 
 mod access;
 mod arguments;

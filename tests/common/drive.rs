@@ -1,5 +1,5 @@
 //! A Modbus device on loopback that remembers every state of its two outputs, and its project.
-#![allow(clippy::unwrap_used, missing_docs)]
+#![allow(clippy::unwrap_used)]
 
 use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
@@ -7,9 +7,9 @@ use std::time::Duration;
 use takt_io::{Change, Exception, Field, Image, Listener, Map, Served, Server, ServerOptions};
 
 /// `Speed` and `Brake`.
-pub type Outputs = [u64; 2];
-pub const RUNNING: Outputs = [40, 0];
-pub const SAFE: Outputs = [0, 9];
+pub(crate) type Outputs = [u64; 2];
+pub(crate) const RUNNING: Outputs = [40, 0];
+pub(crate) const SAFE: Outputs = [0, 9];
 
 const LOGIC: &str = "
 VAR_GLOBAL Speed, Brake : INT; Divisor : INT := 1; Hang : BOOL; END_VAR
@@ -18,7 +18,7 @@ RUNG (Brake := 0) (Speed := 40 / Divisor)
 END_PROGRAM
 PROGRAM Spin WHILE Hang DO Brake := 0; END_WHILE; END_PROGRAM";
 
-pub struct Drive {
+pub(crate) struct Drive {
     registers: Arc<Registers>,
     folder: tempfile::TempDir,
     _server: Server,
@@ -28,7 +28,7 @@ struct Registers(Mutex<Vec<Outputs>>, Condvar);
 
 impl Drive {
     /// `scan` is a key of that table.
-    pub fn new(scan: &str) -> Self {
+    pub(crate) fn new(scan: &str) -> Self {
         let registers = Arc::new(Registers(vec![[0, 0]].into(), Condvar::new()));
         let point = |n| format!("holding:{n}").parse().unwrap();
         let fields = [0, 1].map(|n| Field::new(point(n), 16, false, Default::default()).unwrap());
@@ -51,17 +51,17 @@ impl Drive {
         Self { registers, folder, _server: server }
     }
 
-    pub fn project(&self) -> &str {
+    pub(crate) fn project(&self) -> &str {
         self.folder.path().to_str().unwrap()
     }
 
     /// Each state that the outputs have had, from their first.
-    pub fn history(&self) -> Vec<Outputs> {
+    pub(crate) fn history(&self) -> Vec<Outputs> {
         self.registers.0.lock().unwrap().clone()
     }
 
     #[track_caller]
-    pub fn wait_for(&self, outputs: Outputs) {
+    pub(crate) fn wait_for(&self, outputs: Outputs) {
         let (Registers(history, changed), patience) = (&*self.registers, Duration::from_secs(60));
         let differs = |history: &mut Vec<Outputs>| history.last() != Some(&outputs);
         let waited = changed.wait_timeout_while(history.lock().unwrap(), patience, differs);

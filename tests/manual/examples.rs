@@ -1,7 +1,7 @@
 //! The examples on the reference pages. Those that need a device or a host are played beside the
 //! tests of that feature.
 
-use crate::common::Folder;
+use crate::common::{Folder, takt};
 use crate::page::Page;
 use crate::reader::Reader;
 

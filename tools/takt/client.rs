@@ -6,7 +6,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
-use takt_runtime::internal::access::{Credentials, Endpoint, provider, tls_failure};
+use takt_runtime::internal::access::{Credentials, Endpoint, NEEDS_TLS, provider, tls_failure};
 use takt_runtime::{Addresses, Listen};
 use ureq::Agent;
 use ureq::http::{Method, Request, StatusCode};
@@ -155,8 +155,8 @@ fn is_tls(error: &ureq::Error) -> bool {
 /// A PLC's refusal, with the flag that would get past it.
 pub(crate) fn advised(why: &str) -> String {
     match why {
-        _ if why.starts_with("this port needs TLS") => {
-            "this port needs TLS; name the certificate to trust with --ca FILE or TAKT_CA".into()
+        _ if why.starts_with(NEEDS_TLS) => {
+            format!("{NEEDS_TLS}; name the certificate to trust with --ca FILE or TAKT_CA")
         }
         _ if why.starts_with("this PLC needs a token") => {
             format!("this PLC needs a token; {GIVE_TOKEN}")

@@ -50,7 +50,11 @@ pub(crate) fn main(args: &Args) -> Result {
     for (n, message) in args.messages.iter().enumerate() {
         let reply = plc.ask(message).map_err(|why| {
             let message = message.escape_debug();
-            format!("no reply to `{message}` from {address}: {why}; it may or may not have run")
+            let fate = match why.kind() {
+                io::ErrorKind::Unsupported => "it has not run",
+                _ => "it may or may not have run",
+            };
+            format!("no reply to `{message}` from {address}: {why}; {fate}")
         })?;
         if let Some(why) = reply.strip_prefix("ERR ").filter(|why| advised(why) != *why) {
             return Err(advised(why).into());

@@ -15,12 +15,13 @@ use rustls::{ClientConfig, ClientConnection, RootCertStore, StreamOwned};
 use super::Denial;
 use super::tls::{certificates, provider};
 use super::tokens::read_small;
+use crate::role::Role;
 use crate::{Listen, Project};
 
 const LONGEST_REPLY: u64 = 1 << 20;
 const LONGEST_TOKEN: usize = 200;
-const NEEDS_ROLE: &str = "this needs the role";
-const NEEDS_TLS: &str = "this port needs TLS";
+/// How a port with TLS turns away a client without.
+pub const NEEDS_TLS: &str = "this port needs TLS";
 
 /// Where a PLC listens. A certificate may know it only by name.
 #[derive(Clone)]
@@ -156,7 +157,8 @@ impl CommandClient {
         Ok(client)
     }
 
-    /// Sends one line and waits for its reply, however long the command takes.
+    /// Sends one line and waits for its reply, however long the command takes. After the error
+    /// `Unsupported` it has not run; after any other it may have.
     pub fn ask(&mut self, request: &str) -> io::Result<String> {
         self.send(request)?;
         self.receive()
@@ -194,7 +196,8 @@ impl CommandClient {
         match reply.strip_suffix('\n') {
             None => Err(io::Error::other("the connection closed")),
             Some(line) if line.starts_with("HTTP/") => {
-                Err(io::Error::other("that is an HTTP port, not the command port"))
+                let why = "that is an HTTP port, not the command port";
+                Err(io::Error::new(io::ErrorKind::Unsupported, why))
             }
             Some(line) => Ok(line.to_owned()),
         }
@@ -224,7 +227,7 @@ pub fn refusal(reply: &str) -> io::Error {
 
 fn is_lasting(why: &str) -> bool {
     let [missing, wrong] = [Denial::NoToken, Denial::UnknownToken].map(|it| it.to_string());
-    [&missing, &wrong, NEEDS_ROLE, NEEDS_TLS].iter().any(|start| why.starts_with(start))
+    [&missing, &wrong, Role::TOO_LOW, NEEDS_TLS].iter().any(|start| why.starts_with(start))
 }
 
 fn secure(
@@ -271,7 +274,7 @@ mod tests {
         for (why, lasts) in [
             (format!("{}; send `!token TOKEN` first", Denial::NoToken), true),
             (Denial::UnknownToken.to_string(), true),
-            (format!("{NEEDS_ROLE} operator"), true),
+            (Role::Viewer.short_of(Role::Operator), true),
             (NEEDS_TLS.into(), true),
             (Denial::Unreadable.to_string(), false),
         ] {

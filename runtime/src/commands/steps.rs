@@ -136,6 +136,12 @@ fn entry(item: Item<'_>, place: String) -> Option<Entry> {
         }
     }
     let action = match key {
+        "set" | "reset" | "pulse" if value.is_table() => {
+            return value.refuse(format!(
+                "`{key}` takes the names of BOOLs, as in `{key} = [\"Go\", \"Lamp\"]`; to give \
+                 tags values, use `write`"
+            ));
+        }
         "set" => Action::Set(coils(value)),
         "reset" => Action::Reset(coils(value)),
         "pulse" => Action::Pulse(coils(value)),

@@ -153,6 +153,12 @@ fn a_name_with_holes_must_fit_some_tag() {
 }
 
 #[test]
+fn a_table_after_set_is_pointed_to_write() {
+    let problems = load(LOGIC, &command("V", "steps = [{ set = { C1 = true } }]")).2;
+    assert!(problems.len() == 1 && problems[0].contains("use `write`"), "{problems:?}");
+}
+
+#[test]
 fn only_a_number_that_a_parameter_could_mend_is_let_through_at_load() {
     let (_, commands) = valid(&command("R{n}", "steps = [{ wait = 'Rack[n] > 0' }]"));
     assert!(commands.plan(&commands.call("R505").unwrap()).is_ok());

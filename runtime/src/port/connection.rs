@@ -66,7 +66,7 @@ fn open<'a>(
     match input.fill_buf().ok()? {
         [TLS_HANDSHAKE, ..] => return Wire::secure(input, config).ok(),
         bytes if from_a_browser(bytes) => {}
-        _ => Wire::plain(socket).refuse("this port needs TLS"),
+        _ => Wire::plain(socket).refuse(crate::access::client::NEEDS_TLS),
     }
     None
 }

@@ -31,6 +31,7 @@ use memory::Memory;
 use survey::Fate;
 use time::{Clock, Presets};
 use untraceable::Untraceable;
+use word::Arithmetic;
 
 /// How closely time is followed. Each allows every run that the next one does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
