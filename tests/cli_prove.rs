@@ -222,7 +222,7 @@ fn a_command_is_seen_to_write_a_tag_under_any_spelling() {
     {
         let folder = logic(&format!(
             "VAR_GLOBAL Row : ARRAY[1..4] OF WORD; Rack : ARRAY[1..4, 1..4] OF BOOL;
-                Go AT %MX1.2 : BOOL; Press : BOOL; END_VAR
+                Go AT %MX1.1 : BOOL; Press : BOOL; END_VAR
             PROGRAM Main VAR_EXTERNAL Rack : ARRAY[1..4, 1..4] OF BOOL; END_VAR
             Press := {pressed}; END_PROGRAM"
         ));

@@ -32,5 +32,5 @@ fn what_cannot_be_read_is_named_in_json() {
     api.ask("GET", "/api/tags/%ff", &[], "").fails(400, "cannot read the path");
     api.ask("GET", "/api/commands?limit=x", &[], "").fails(400, "cannot read the query: limit");
     let misspelt = api.ask("POST", "/api/reload", &[], r#"{"dryrun": true}"#);
-    misspelt.fails(400, "cannot read the body: dryrun: unknown field");
+    misspelt.fails(400, "cannot read the JSON body: dryrun: unknown field");
 }

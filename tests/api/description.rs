@@ -82,7 +82,7 @@ fn answers_are_as_described() {
     }
     api.ask("POST", "/api/commands", &[], r#"{"request": "GO", "wait": false}"#).json(202);
     eventually("a step", || api.get("/api/units")[0]["running"].as_object().map(drop));
-    for topic in ["status", "tags", "units", "commands", "catalog", "journal", "health"] {
+    for topic in ["status", "tags", "units", "commands", "catalog", "journal", "scan-health"] {
         let path = format!("/api/{topic}");
         check("get", &path, api.get(&path));
     }

@@ -113,7 +113,7 @@ fn a_part_that_was_never_finished_is_not_shipped() {
 #[test]
 fn a_finished_part_whose_shipping_was_cancelled_can_still_be_shipped() {
     let mut rig = Rig::new("cartrac");
-    rig.play(&["make gearbox", "wait", "service table out", "ship 40001", "cancel 2"]);
+    rig.play(&["make gearbox", "wait", "service dock out", "ship 40001", "cancel 2"]);
     assert_eq!(rig.number("plant.Shipped"), 0);
-    rig.play(&["service table in", "ship 40001", "wait until plant.Shipped = 1"]);
+    rig.play(&["service dock in", "ship 40001", "wait until plant.Shipped = 1"]);
 }

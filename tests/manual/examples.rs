@@ -68,9 +68,8 @@ fn the_examples_of_commands_and_units_are_accepted() {
 
 #[test]
 fn the_examples_of_the_library_and_the_mimic_are_accepted() {
-    let tags = "VAR_GLOBAL GuardShut, Cycle, Clamped, Open, Acknowledge, OpenValve, CloseValve : BOOL; END_VAR";
     let (settings, logic) = (block("docs/library.md", "toml", 0), block("docs/library.md", "", 0));
-    check(&[("plc.toml", &settings), ("tags.st", tags), ("press.ld", &logic)]);
+    check(&[("plc.toml", &settings), ("press.ld", &logic)]);
     let reader = Reader::with_belt();
     reader.0.write("belt/mimic.svg", block("docs/mimic.md", "xml", 0));
     assert_eq!(reader.run("takt check belt").stderr, "");

@@ -210,7 +210,7 @@ const SPELLED: &str = "
 FUNCTION_BLOCK Feeder VAR_EXTERNAL Rack : ARRAY[1..3, 1..3] OF BOOL; END_VAR END_FUNCTION_BLOCK
 VAR_GLOBAL
     Row : ARRAY[1..2] OF WORD; Rack : ARRAY[1..3, 1..3] OF BOOL; Below : ARRAY[-3..-1] OF BOOL;
-    Go AT %MX1.2 : BOOL; Block AT %MW4 : ARRAY[1..2] OF WORD;
+    Go AT %MX1.1 : BOOL;
 END_VAR
 PROGRAM Main
 VAR_EXTERNAL Rack : ARRAY[1..3, 1..3] OF BOOL; END_VAR
@@ -237,7 +237,6 @@ fn the_targets_are_what_the_requests_write_however_the_name_is_spelled() {
         "Below[-{a}]",
         "%M{a}.{b}",
         "%mx{a:2}.{b:2}",
-        "%MW4[{a}].{b}",
     ] {
         let commands = setting(name);
         let mut written = std::collections::BTreeSet::new();

@@ -65,7 +65,7 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Body<T> {
         let bytes = Bytes::from_request(request, state).await;
         let bytes = bytes.map_err(|it| Problem(it.status(), it.body_text()))?;
         let json = Json::from_bytes(if bytes.is_empty() { b"{}" } else { &bytes });
-        json.map(|Json(body)| Self(body)).map_err(|it| unreadable("the body", &it))
+        json.map(|Json(body)| Self(body)).map_err(|it| unreadable("the JSON body", &it))
     }
 }
 
