@@ -6,11 +6,12 @@
 //! step, and every step on another processor, and Cranelift then compiles those.
 //!
 //! A step goes through [`graph`] and [`fold`] to values, through [`select`] and [`logic`] to
-//! instructions, and through [`x86`] and [`bases`] to bytes.
+//! instructions, and through [`hazards`], [`x86`] and [`bases`] to bytes.
 
 mod bases;
 mod fold;
 mod graph;
+mod hazards;
 mod logic;
 mod select;
 mod x86;
@@ -59,7 +60,7 @@ pub(super) fn divide<'a>(steps: &'a [Step], locals: &Locals) -> Vec<Part<'a>> {
         let shortest = if parts.len() < FEW_PARTS { SHORTEST } else { SHORTEST_OF_MANY };
         if selector.code.len() >= shortest || is_the_rest {
             parts.extend((done < start).then(|| Part::Declined(&steps[done..start])));
-            parts.push(Part::Written(x86::function(&selector.code)));
+            parts.push(Part::Written(x86::function(&hazards::avoid(&selector.code))));
             done = end;
         }
         selector.code.clear();

@@ -12,8 +12,10 @@ pub(super) struct Register(pub(super) u8);
 const RAX: Register = Register(0);
 const RSI: Register = Register(6);
 const RDI: Register = Register(7);
-/// A bit each for rax, rcx, rdx and r8 to r12. Their low bytes need no special encoding.
-pub(super) const VALUES: u16 = 0b1_1111_0000_0111;
+/// A bit each for rax, rcx, rdx and r8 to r11. Their low bytes need no special encoding.
+pub(super) const VALUES: u16 = 0b1111_0000_0111;
+/// r12 holds an operand for the next instruction only.
+pub(super) const SCRATCH: Register = Register(12);
 /// rbx, rbp, rsi, rdi, r13 and r14. As bases, these need no index byte.
 pub(super) const BASES: [Register; 6] =
     [Register(3), Register(5), RSI, RDI, Register(13), Register(14)];
@@ -102,6 +104,15 @@ impl Condition {
     pub(super) fn inverted_if(self, invert: bool) -> Self {
         Self(self.0 ^ u8::from(invert))
     }
+}
+
+/// What an instruction does with memory.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Access {
+    Load,
+    Store,
+    /// It computes with a value of this size, and writes no memory.
+    Operand(u32),
 }
 
 #[derive(Clone, Copy)]
@@ -216,6 +227,22 @@ impl Instruction {
 
     pub(super) fn set(condition: Condition, to: Place) -> Self {
         Self::new(0x0F90 + u16::from(condition.0), 1, 0, to)
+    }
+
+    /// With the offset, if its place is in memory.
+    pub(super) fn access(&self) -> Option<(Access, u32)> {
+        let Place::Memory(offset) = self.place else { return None };
+        let access = match self.opcode {
+            0x8B | 0x0FB6 | 0x0FB7 => Access::Load,
+            0x88 | 0x89 | 0xC6 | 0xC7 | 0x0F90..=0x0F9F => Access::Store,
+            _ => Access::Operand(self.size.into()),
+        };
+        Some((access, offset))
+    }
+
+    /// The same, with `register` as its place.
+    pub(super) fn on(self, register: Register) -> Self {
+        Self { place: Place::Register(register), ..self }
     }
 
     /// With a displacement, `register` is the base of `place`, and otherwise the place itself.
