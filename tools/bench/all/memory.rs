@@ -13,6 +13,7 @@ use crate::Result;
 use crate::monitors::browser;
 
 const SCANS: u64 = 1_000_000;
+const RELOADS: usize = 100;
 const REAL_TIME: Duration = Duration::from_secs(5);
 /// Growth that counts as none: a tenth of a byte a scan, since the heap moves by whole pages.
 const NONE: f64 = 100e3;
@@ -36,14 +37,18 @@ pub(super) fn rows(takt: &Path, cell: &Path) -> Result<Vec<Row>> {
         return Err("takt could not lock its memory, which would make it look smaller".into());
     }
     let locked = resident(&plc)?;
+    for _ in 0..RELOADS {
+        agent.post(format!("http://{}/api/reload", ports.http)).send_empty()?;
+    }
+    let reloaded = resident(&plc)?;
     drop(plc);
 
-    // The first million fill the recorder.
+    // In the first million, each part of the program is used for the first time.
     let (plc, ports) = Takt::run(takt, cell, &["--sim", "--speed", "1000000"])?;
     let scans = work(&agent, ports, &job, SCANS)?;
-    let filling = resident(&plc)?;
+    let first = resident(&plc)?;
     let scans = work(&agent, ports, &job, scans + SCANS)?;
-    let filled = resident(&plc)?;
+    let second = resident(&plc)?;
     let scans = work(&agent, ports, &job, scans + SCANS)?;
     let last = resident(&plc)?;
     work(&agent, ports, &[], scans + SCANS)?;
@@ -53,9 +58,10 @@ pub(super) fn rows(takt: &Path, cell: &Path) -> Result<Vec<Row>> {
     let (size, none) = (Target::AtMost(64e6, 24e6), Target::AtMost(NONE, NONE));
     Ok(vec![
         row("Resident memory of the cell, locked, in real time", locked, size),
+        row("The same, after 100 reloads", reloaded, Target::None),
         row("The same, not locked, after three million scans", last, size),
-        row("Growth over the second million, at work", filled - filling, none),
-        row("Growth over the third million, at work", last - filled, none),
+        row("Growth over the second million, at work", second - first, none),
+        row("Growth over the third million, at work", last - second, none),
         row("Growth over a fourth million, with no commands", rested - last, none),
     ])
 }
