@@ -82,6 +82,6 @@ impl<'a> Reader<'a> {
             }
             dimensions.push(Dimension { low, high, stride: 0 });
         }
-        Some(Leaf { name, ty, offset: 0, dimensions, retain: true, role: Role::Tag })
+        Some(Leaf { name, ty, offset: 0, dimensions, retain: true, role: Role::Tag, edge: None })
     }
 }

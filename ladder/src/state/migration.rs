@@ -1,6 +1,6 @@
 //! Carries a running program's state over to an edited one.
 
-use super::{Leaf, Role, Run, alike, by_name, carry, leaves, outline, runs};
+use super::{Leaf, Role, Run, alike, by_name, carry, declarations, edges, leaves, outline, runs};
 use crate::memory::{Memory, Write};
 use crate::program::Program;
 use crate::types::key;
@@ -19,12 +19,15 @@ impl Program {
     /// Plans how tags, running timers, counters and edge memories go from `old` to this program.
     ///
     /// A tag goes by its name, an array's element by its index, and an enumeration's value by its
-    /// name. An edge memory goes by the text of its contact or coil.
+    /// name. An edge memory goes by the text of its contact or coil, and then by its rung.
     #[doc(hidden)]
     pub fn migration_from(&self, old: &Self) -> Migration {
-        let (before, after) = (leaves(&old.0.scope), leaves(&self.0.scope));
+        let (mut before, after) = (leaves(&old.0.scope), leaves(&self.0.scope));
+        let [old_bodies, new_bodies] = [old, self].map(outline::outlines);
+        edges::rename(&mut before, &old_bodies, &new_bodies);
         let (known, kept) = (by_name(&before), by_name(&after));
-        let mut changes = outline::changes(old, self);
+        let mut changes = outline::changes([old, self], &old_bodies, &new_bodies);
+        changes.extend(declarations::changes(&old.0.scope, &self.0.scope));
         let earlier = |leaf: &Leaf| known.get(&key(&leaf.name)).copied();
         changes.extend(after.iter().filter_map(|leaf| change(earlier(leaf), leaf)));
         let removed =
@@ -77,22 +80,38 @@ impl Migration {
     /// Carries the state in `old` over to `new`, which should hold its program's initial values.
     /// It allocates nothing, so it can run between two scans.
     ///
-    /// Returns how many values did not fit their new type, or `None` if a memory belongs to another program.
-    pub fn apply(&self, old: &Memory, new: &mut Memory) -> Option<usize> {
+    /// It does nothing if a memory belongs to another program.
+    pub fn apply(&self, old: &Memory, new: &mut Memory) {
         if [old.words(), new.words()] != self.words {
-            return None;
+            return;
         }
         let (old, new) = (old.bytes(), new.bytes_mut());
         self.runs.iter().for_each(|run| run.copy(old, new));
-        let misfits = self.conversions.iter().map(|[from, to]| {
-            let elements = from.offsets().zip(to.offsets());
-            elements
-                .filter(|&(source, target)| {
-                    !carry(&from.ty, &old[source..], &to.ty, &mut new[target..])
-                })
-                .count()
+        for [from, to] in &self.conversions {
+            for (source, target) in from.offsets().zip(to.offsets()) {
+                carry(&from.ty, &old[source..], &to.ty, &mut new[target..]);
+            }
+        }
+    }
+
+    /// A sentence for each tag that has a value in `old` which its new type cannot hold.
+    pub fn misfits(&self, old: &Memory) -> Vec<String> {
+        let conversions = self.conversions.iter().filter(|_| old.words() == self.words[0]);
+        let misfits = conversions.filter_map(|[from, to]| {
+            let mut room = vec![0; to.ty.size() as usize];
+            let is_lost = |&at: &usize| !carry(&from.ty, &old.bytes()[at..], &to.ty, &mut room);
+            let (name, ty) = (&to.name, &to.ty);
+            match from.offsets().filter(is_lost).count() {
+                0 => None,
+                _ if to.dimensions.is_empty() => Some(format!(
+                    "the value of {name} does not fit {ty}, so it takes its initial value"
+                )),
+                count => Some(format!(
+                    "{count} value(s) of {name} do not fit {ty}, so they take their initial values"
+                )),
+            }
         });
-        Some(misfits.sum())
+        misfits.collect()
     }
 
     /// The writes that do to the new program's tags what `writes` would do to the old one's.

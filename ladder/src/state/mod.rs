@@ -1,5 +1,7 @@
 //! A program's state by name, so that it can outlive the program: across an edit, or a restart.
 
+mod declarations;
+mod edges;
 mod head;
 pub(crate) mod hidden;
 mod layout;
@@ -7,10 +9,13 @@ mod migration;
 mod outline;
 mod retained;
 
+use std::sync::Arc;
+
 use crate::check::scope::Scope;
 use crate::ir::{Scalar, eval, text};
 use crate::syntax::ast::Section;
 use crate::types::{Field, Home, Record, Type, key};
+pub(crate) use edges::edge_names;
 pub use layout::Translation;
 pub use migration::Migration;
 pub use retained::{Restored, Retained};
@@ -25,6 +30,8 @@ struct Leaf {
     dimensions: Vec<Dimension>,
     retain: bool,
     role: Role,
+    /// For an edge memory, its body and its place among that body's.
+    edge: Option<(Arc<Record>, usize)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,6 +117,7 @@ fn every_leaf(scope: &Scope) -> Vec<Leaf> {
         dimensions: Vec::new(),
         retain: false,
         role,
+        edge: None,
     };
     let located = scope.locations.iter().map(|(location, (offset, ty))| {
         root(
@@ -165,11 +173,12 @@ fn gather(field: &Field, outer: &Leaf, owner: Option<&Record>, all: &mut Vec<Lea
     }
     let Type::Record(record) = &leaf.ty else { return all.push(leaf) };
     record.fields.iter().for_each(|member| gather(member, &leaf, Some(record), all));
-    all.extend((record.edges..).zip(&record.edge_names).map(|(offset, name)| Leaf {
+    all.extend(record.edge_names.iter().enumerate().map(|(at, name)| Leaf {
         name: format!("{}.{name}", leaf.name),
         ty: Type::BOOL,
-        offset: leaf.offset + offset,
+        offset: leaf.offset + record.edges + at as u32,
         role: Role::Edge,
+        edge: Some((record.clone(), at)),
         ..leaf.clone()
     }));
 }

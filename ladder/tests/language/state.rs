@@ -20,7 +20,7 @@ fn restart(old: &Rig, new: &mut Rig) -> Vec<String> {
 
 fn reload(old: &Rig, new: &mut Rig) -> Vec<String> {
     let migration = new.program.migration_from(&old.program);
-    migration.apply(&old.memory, &mut new.memory).unwrap();
+    migration.apply(&old.memory, &mut new.memory);
     new.scan = old.scan;
     migration.changes().to_vec()
 }
@@ -130,6 +130,39 @@ fn an_edit_keeps_tags_running_timers_counters_and_edge_memories() {
 }
 
 #[test]
+fn an_edge_memory_stays_with_its_rung_among_contacts_of_the_same_text() {
+    let [a, b, c] = ["A", "B", "C"].map(|it| format!("RUNG [P X] ({it} := {it} + 1) "));
+    // In the old program this one finds X off, so it still waits for a rise.
+    let waiting = format!("RUNG (R X) {b} RUNG (S X) ");
+    let titled = |title, rung: &str| rung.replace("RUNG", &format!("RUNG \"{title}\""));
+    let edited = a.replace("[P X]", "[X] [P X]");
+    for (before, after, counts) in [
+        (a.clone(), format!("{b}{a}"), "1 1 0"),
+        (a.clone(), format!("{a}{b}"), "1 1 0"),
+        (format!("{waiting}{a}"), a.clone(), "1 0 0"),
+        (format!("{waiting}{a}"), format!("{a}{b}{c}"), "1 1 1"),
+        (titled("Old", &a), titled("New", &c) + &titled("Old", &edited), "1 0 1"),
+        (a.clone(), edited.clone(), "1 0 0"),
+    ] {
+        let [mut old, mut new] =
+            [&before, &after].map(|it| Rig::new("X : BOOL; A, B, C : INT;", it));
+        reload(old.set("X=1").scans(2), &mut new);
+        assert_eq!(new.scans(2).get("A B C"), counts, "{before} to {after}");
+    }
+}
+
+#[test]
+fn a_change_of_block_or_of_address_is_reported() {
+    let old = Rig::new("T : TON; Go AT %IX0.0 : BOOL; Same AT %IX0.2 : BOOL;", "");
+    let mut new = Rig::new("Same AT %IX0.2 : BOOL; T : TOF; Go AT %IX0.1 : BOOL;", "");
+    let expected = [
+        "Main.T changes from TON to TOF; members of the same name keep their values",
+        "tag Main.Go moves from %IX0.0 to %IX0.1",
+    ];
+    assert_eq!(reload(&old, &mut new), expected);
+}
+
+#[test]
 fn an_edit_brings_new_constants_and_no_new_initial_values() {
     let rig = |n: u8| {
         Rig::of(&format!(
@@ -182,8 +215,8 @@ fn a_layout_that_is_changed_anywhere_is_refused_or_stays_within_memory() {
         let mut changed = layout.clone();
         changed[at] ^= change;
         if let Some(mut translation) = rig.program.translation(&changed) {
-            translation.outward.apply(&rig.memory, &mut translation.blank).unwrap();
-            translation.inward.apply(&translation.blank, &mut rig.memory).unwrap();
+            translation.outward.apply(&rig.memory, &mut translation.blank);
+            translation.inward.apply(&translation.blank, &mut rig.memory);
         }
     }
 }

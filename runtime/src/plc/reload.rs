@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, TryLockError};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_ladder::{Engine, Memory};
+use takt_ladder::{Engine, Memory, Migration};
 
 use super::{Plc, View};
 use crate::dispatch::Enquiry;
@@ -102,7 +102,7 @@ impl View {
         self.writer.forces().carry_to(&new).map_err(ReloadError::Blocked)?;
         if options.dry_run {
             let memory = self.snapshots.latest(|it| it.memory.clone());
-            warnings.extend(lost_values(&old, &memory, &new));
+            warnings.extend(lost_values(&old, &memory, &candidate.migration, &new));
         } else {
             warnings.extend(self.swap(candidate, &old, &new)?);
             // Reloading the same files twice must not cost the way back.
@@ -141,11 +141,7 @@ impl View {
         })?;
         self.writer.swap(new, generation).map_err(ReloadError::Blocked)?;
         let retired = self.receive(&retired)?;
-        let misfits = retired.misfits;
-        let count =
-            format!("{misfits} value(s) did not fit their new type, and took their initial values");
-        let lost = (misfits > 0).then_some(count).into_iter();
-        let lost = lost.chain(lost_values(old, &retired.memory, new));
+        let lost = lost_values(old, &retired.memory, &retired.migration, new).into_iter();
         let lost = lost.inspect(|why| {
             tracing::warn!("{why}");
             self.journal.record(JournalKind::System, why, "");
@@ -171,11 +167,11 @@ impl View {
     }
 }
 
-/// A warning for each `RETAIN` value in the `memory` of `old` that `new` has no place for.
-fn lost_values(old: &Project, memory: &Memory, new: &Project) -> Vec<String> {
+/// A warning for each value in the `memory` of `old` that `new` has no place for.
+fn lost_values(old: &Project, memory: &Memory, way: &Migration, new: &Project) -> Vec<String> {
     let saved = old.program().retained().save(memory).unwrap_or_default();
     let lost = new.program().retained().restore(&saved).map(|it| it.lost).unwrap_or_default();
-    lost.iter().map(|why| format!("RETAIN: {why}")).collect()
+    way.misfits(memory).into_iter().chain(lost.iter().map(|why| format!("RETAIN: {why}"))).collect()
 }
 
 /// The project as its files now are, and its warnings.

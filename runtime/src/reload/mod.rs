@@ -17,7 +17,7 @@ pub use error::ReloadError;
 /// A project that may take the place of the running one.
 pub(crate) struct Candidate {
     project: Project,
-    migration: Migration,
+    pub(crate) migration: Migration,
     /// The way for the plant's memory, if it is simulated.
     plant: Option<Migration>,
     /// The words that the running project's commands read, as the new one lays them out.

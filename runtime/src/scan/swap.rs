@@ -34,7 +34,7 @@ pub(crate) enum Points {
 
 pub(crate) struct Generation {
     executor: Executor,
-    migration: Migration,
+    pub(crate) migration: Migration,
     /// The old program's last memory, once this has come back.
     pub(crate) memory: NotedMemory,
     rewiring: Rewiring,
@@ -44,8 +44,6 @@ pub(crate) struct Generation {
     pub(crate) tap: Option<Tap>,
     feed: Feed,
     snapshots: Input<Snapshot>,
-    /// How many values did not fit their new types.
-    pub(crate) misfits: usize,
     /// The scan passes this on untouched.
     pub(crate) handover: Option<Handover>,
 }
@@ -85,7 +83,6 @@ impl Generation {
             tap: None,
             feed,
             snapshots: input,
-            misfits: 0,
             handover: Some(Handover { project: project.clone(), follower, snapshots, retire }),
         })
     }
@@ -123,8 +120,7 @@ impl Returns {
 impl Core {
     pub(super) fn swap(&mut self) {
         let Some(mut next) = self.berth.arriving.try_pop() else { return };
-        next.misfits =
-            next.migration.apply(&self.memory, next.memory.rewrite()).unwrap_or_default();
+        next.migration.apply(&self.memory, next.memory.rewrite());
         match (&mut self.equipment, &mut next.rewiring) {
             (Equipment::Devices(ends), Rewiring::Devices(all)) => {
                 for (end, points) in ends.iter_mut().zip(all) {

@@ -51,12 +51,17 @@ fn a_fault_keeps_its_cause_through_a_reload_until_the_mended_program_is_started(
 }
 
 #[test]
-fn values_that_no_longer_fit_are_counted() {
+fn values_that_no_longer_fit_are_named_beforehand_and_afterwards() {
     let rig = Rig::new("", LOGIC);
     rig.post("/api/tags", r#"{"Stock": 300}"#);
     rig.edit("", &LOGIC.replace("Stock : INT", "Stock : SINT := 4"));
-    let warnings = rig.post("/api/reload", "")["warnings"].to_string();
-    assert!(warnings.contains("1 value(s) did not fit"), "{warnings}");
+    for body in [r#"{"dry_run": true}"#, ""] {
+        let warnings = rig.post("/api/reload", body)["warnings"].to_string();
+        assert!(
+            warnings.contains("Stock does not fit SINT, so it takes its initial"),
+            "{warnings}"
+        );
+    }
     assert_eq!(rig.get("Stock"), 4);
 }
 

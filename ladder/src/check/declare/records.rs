@@ -175,21 +175,11 @@ impl Declarer<'_> {
             body,
             fields,
             edges: offset,
-            edge_names: edge_names(edges),
+            edge_names: crate::state::edge_names(edges),
             size,
             alignment,
             depth,
         };
         (Type::Record(Arc::new(record)), image.map(Arc::from))
     }
-}
-
-fn edge_names(edges: &[Name]) -> Vec<String> {
-    let mut seen = std::collections::HashMap::new();
-    let names = edges.iter().map(|edge| {
-        let text = crate::syntax::gist(edge.text);
-        let number = seen.entry(text.clone()).and_modify(|number| *number += 1).or_insert(1);
-        format!("{text}#{number}")
-    });
-    names.collect()
 }
