@@ -39,7 +39,8 @@ pub(crate) struct Term {
 }
 
 impl Program {
-    /// Compiles a BOOL expression. `constants` stand for integer literals, and hide tags.
+    /// Compiles a BOOL expression. `constants` stand for integer literals, and hide tags. If there
+    /// are any, a sum, difference or product that would wrap is a fault.
     ///
     /// # Errors
     /// What is wrong with it. Spans count from the start of `text`: see [`Diagnostic::relocate`].

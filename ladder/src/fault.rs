@@ -20,6 +20,7 @@ impl Fault {
         match sites.get(self.site.0 as usize).map(|site| site.cause) {
             Some(Cause::ZeroDivisor) => "division by zero".into(),
             Some(Cause::Overflow) => format!("overflow in the division {} / -1", self.detail),
+            Some(Cause::Wrap) => "a result does not fit its type".into(),
             Some(Cause::Index { low, high, signed }) => {
                 let index =
                     if signed { i128::from(self.detail) } else { i128::from(self.detail as u64) };
@@ -47,7 +48,13 @@ impl Fault {
 pub(crate) enum Cause {
     ZeroDivisor,
     Overflow,
-    Index { low: i64, high: i64, signed: bool },
+    /// Only in text that has a request's numbers. The logic itself wraps.
+    Wrap,
+    Index {
+        low: i64,
+        high: i64,
+        signed: bool,
+    },
     Watchdog,
 }
 

@@ -8,7 +8,7 @@ use crate::reader::Reader;
 /// The tags that the pages' settings take for granted.
 const TAGS: &str = "VAR_GLOBAL
     Start, Stop, Running, AtEnd, Motor, Belt, Jammed, Eye, Lamp, PinsOnline, Draining : BOOL;
-    Up, Down, AtTop, AtBottom, DriveOnline, Moving, Manual, TrackFault, TrackReset : BOOL;
+    Up, Down, AtTop, AtBottom, DriveOnline, Moving, TrackManual, TrackFault, TrackReset : BOOL;
     C1, C11, C20, C21, C23 : BOOL; Level, TrackState : INT; Parts : DINT; Speed : REAL;
     Job, Status : BYTE; In AT %IX100.0 : BOOL; Word0 AT %IW100 : INT; Out AT %QX100.0 : BOOL;
 END_VAR";

@@ -88,7 +88,7 @@ impl<'a> Binder<'a> {
 
     pub(super) fn condition(&mut self, source: &Template) -> Option<Condition> {
         let text = self.fill(source)?;
-        let compiled = self.call.command.program.condition(&text, &self.call.arguments.constants());
+        let compiled = self.call.command.program.condition(&text, &self.constants(source));
         let expression =
             self.keep(compiled, source.text.as_str(), |it| locate(source, &text, it))?;
         Some(Condition::new(&text, expression))
@@ -97,9 +97,19 @@ impl<'a> Binder<'a> {
     fn assignment(&mut self, (name, source): &(Template, Template)) -> Option<(Tag, Expression)> {
         let tag = self.target(name);
         let text = self.fill(source)?;
-        let constants = self.call.arguments.constants();
+        let constants = self.constants(source);
         let compiled = self.call.command.program.expression(&text, &constants, tag.as_ref());
         tag.zip(self.keep(compiled, source.text.as_str(), |it| locate(source, &text, it)))
+    }
+
+    /// Whether `source` names a parameter.
+    fn varies(&self, source: &str) -> bool {
+        source.split(|c| !is_name_char(c)).any(|word| self.call.arguments.digits(word).is_some())
+    }
+
+    /// None where `source` has no use for them, so that it wraps as the logic does.
+    fn constants(&self, source: &Template) -> Vec<(&'a str, i128)> {
+        if self.varies(source.text.as_str()) { self.call.arguments.constants() } else { Vec::new() }
     }
 
     fn coils(&mut self, names: &[Template]) -> Vec<Tag> {
@@ -163,8 +173,7 @@ impl<'a> Binder<'a> {
         problems: impl IntoIterator<Item = Diagnostic>,
         source: &str,
     ) -> Option<T> {
-        let is_parameter = |word| self.call.arguments.digits(word).is_some();
-        let varies = source.split(|c| !is_name_char(c)).any(is_parameter);
+        let varies = self.varies(source);
         self.problems.extend(problems.into_iter().map(|diagnostic| Problem {
             by_value: varies && diagnostic.code().depends_on_value(),
             diagnostic,

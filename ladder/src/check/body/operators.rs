@@ -1,6 +1,6 @@
 //! The operators: which types each takes, and what it lowers to.
 
-use super::{Lowering, Operand, Spanned};
+use super::{Lowering, Operand, Outside, Spanned};
 use crate::codes;
 use crate::fault::Cause;
 use crate::ir::{Binary, Expr, Math, Scalar, Unary};
@@ -130,6 +130,11 @@ impl Lowering<'_> {
     }
 
     fn arithmetic(&mut self, operator: Binary, left: Expr, right: Expr, span: Span) -> Expr {
+        let has_numbers = matches!(self.outside, Outside::Tags([_, ..])) && self.frames.is_empty();
+        let can_wrap = matches!(operator, Binary::Add | Binary::Subtract | Binary::Multiply);
+        if has_numbers && can_wrap && !left.scalar.is_real() {
+            return self.without_wrap(operator, left, right, span);
+        }
         if !matches!(operator, Binary::Divide | Binary::Remainder) {
             return left.binary(operator, right);
         }
@@ -150,6 +155,18 @@ impl Lowering<'_> {
             self.check(not_least.or(not_minus_one), Cause::Overflow, left.clone(), span);
         }
         left.binary(operator, right)
+    }
+
+    /// A wrap is off by the type's whole range, and rounding to a real by far less than half of it.
+    fn without_wrap(&mut self, operator: Binary, left: Expr, right: Expr, span: Span) -> Expr {
+        let half_range = 1 << (left.scalar.bits() - 1);
+        let [left, right] = [left, right].map(|it| self.hold(it));
+        let result = self.hold(left.clone().binary(operator, right.clone()));
+        let [left, right, real] = [left, right, result.clone()].map(|it| it.convert(Scalar::F64));
+        let error = left.binary(operator, right).binary(Binary::Subtract, real);
+        let fits = error.unary(Unary::Absolute).with(Binary::Less, half_range);
+        self.check(fits, Cause::Wrap, Expr::boolean(false), span);
+        result
     }
 
     /// A duration times or divided by a number.

@@ -148,3 +148,23 @@ fn a_sequence_uses_its_callers_parameters_and_is_named_in_a_failure() {
     assert_eq!(rig.failure(), "step 2 of `hold` (commands.toml:7): `C1` stayed false for 1s");
     assert_eq!(rig.ask("X1"), "OK");
 }
+
+#[test]
+fn arithmetic_on_a_parameter_fails_where_it_would_wrap() {
+    let mut rig = Rig::new(
+        "command = [
+  { name = 'add', request = 'ADD{n}', require = 'Level + n <= 32000', steps = [{ write = { Level = 'Level + n' } }], reply = '{Level}' },
+  { name = 'take', request = 'TAKE{n}', steps = [{ write = { Level = '0 - Level - {n}' } }], reply = '{Level}' },
+  { name = 'scale', request = 'BY{n}', steps = [{ write = { Code = 'LINT_TO_DINT(INT_TO_LINT(Level) * n / n)' } }], reply = '{Code}' },
+  { name = 'double', request = 'D{n}', steps = [{ write = { Level = 'Level * 2' } }], reply = '{Level}' },
+]",
+    );
+    assert_eq!(rig.ask("ADD500"), "500");
+    for request in ["ADD32500", "TAKE32269", "BY18446744073709552"] {
+        let reply = rig.ask(request);
+        assert!(reply.starts_with("ERR") && reply.contains("does not fit its type"), "{reply}");
+    }
+    assert_eq!(rig.ask("BY18446744073709551"), "500");
+    assert_eq!(rig.ask("TAKE32268"), "-32768");
+    assert_eq!(rig.ask("D1"), "0");
+}
