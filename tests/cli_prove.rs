@@ -216,6 +216,13 @@ fn logic(text: &str) -> Folder {
 }
 
 #[test]
+fn properties_beside_a_single_file_are_not_passed_over_in_silence() {
+    let folder = logic("PROGRAM Main VAR_INPUT Go : BOOL; END_VAR END_PROGRAM");
+    folder.write("properties.toml", "[[property]]\nname = 'a'\nalways = 'Go'");
+    takt(&["prove", &folder.path("main.st")]).fails(2, &["properties.toml", "name its folder"]);
+}
+
+#[test]
 fn a_command_is_seen_to_write_a_tag_under_any_spelling() {
     for (name, pressed) in
         [("Row[{x}].{y:2}", "Row[2].5"), ("Main.Rack[{x},{y}]", "Rack[2,3]"), ("%M{x}.{y}", "Go")]

@@ -195,6 +195,27 @@ fn a_run_that_plays_nothing_leaves_no_earlier_report() {
 }
 
 #[test]
+fn a_report_does_not_replace_another_kind_of_file() {
+    let folder = project(&scenario("{ expect = 'NOT Go' }"));
+    let (root, logic) = (folder.path(""), folder.path("main.ld"));
+    let before = std::fs::read(&logic).unwrap();
+    for command in [
+        &["test", &root, "--junit"][..],
+        &["prove", &root, "--always", "Go", "--trace"],
+        &["prove", &root, "--always", "Go", "--aiger"],
+        &["cell", "simulate", "configs/batch", "make shaft", "--html"],
+    ] {
+        common::takt(&[command, &[&logic]].concat()).fails(1, &["main.ld` exists and is not a"]);
+        assert_eq!(std::fs::read(&logic).unwrap(), before);
+        let own = folder.path(command[command.len() - 1].trim_start_matches('-'));
+        for _ in 0..2 {
+            assert!(!common::takt(&[command, &[&own]].concat()).stderr.contains("is kept"));
+            assert_ne!(std::fs::read(&own).unwrap(), []);
+        }
+    }
+}
+
+#[test]
 fn having_nothing_to_play_is_a_failure() {
     test(&Folder::with(&[("plc.toml", ""), ("main.ld", LOGIC)]), &[]).fails(1, &["no scenarios"]);
     test(&project(""), &[]).fails(1, &["has no [[scenario]]"]);

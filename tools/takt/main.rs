@@ -22,6 +22,7 @@ mod man;
 mod mode;
 mod monitor;
 mod new;
+mod overwrite;
 mod panics;
 mod project;
 mod prove;

@@ -12,6 +12,7 @@ use takt_runtime::{Loaded, Project};
 
 use crate::failure::{Failure, Result, cannot_write, count, error, note, print};
 use crate::new::for_shell;
+use crate::overwrite::{self, Kind};
 use crate::project;
 
 const USAGE: u8 = 2;
@@ -56,6 +57,8 @@ fn timeout(text: &str) -> Result<Duration, String> {
 }
 
 pub(crate) fn main(args: &Args) -> Result<ExitCode> {
+    overwrite::check(args.trace.as_deref(), Kind::Trace)?;
+    overwrite::check(args.aiger.as_deref(), Kind::Aiger)?;
     let (project, filed) = match args.always {
         Some(_) => (project::load(&args.project)?, Vec::new()),
         None => {
@@ -153,6 +156,10 @@ pub(crate) fn load(path: &Path, project: Option<Project>, loaded: &mut Loaded) -
     properties.map(|it| it.list().to_vec()).unwrap_or_default()
 }
 
+fn is_logic_file(path: &Path) -> bool {
+    path.is_file() && !path.ends_with("plc.toml")
+}
+
 /// The properties that decide the exit code, and one that does not.
 fn choose(
     args: &Args,
@@ -165,7 +172,14 @@ fn choose(
             (vec![property], Some(Property::no_fault()))
         }
         None => {
-            if filed.len() == 1 {
+            let beside = args.project.with_file_name("properties.toml");
+            if filed.len() == 1 && beside.is_file() && is_logic_file(&args.project) {
+                return Err(format!(
+                    "`{}` is read only for a whole project: name its folder, which needs a plc.toml \
+                     (it may be empty), or use --always",
+                    beside.display()
+                ));
+            } else if filed.len() == 1 {
                 note(
                     "note: the project has no properties; write a properties.toml, or use --always",
                 );

@@ -7,6 +7,7 @@ use clap::builder::styling::{AnsiColor, Style};
 use takt_scenario::{Report, Suite};
 
 use crate::failure::{Result, cannot_write, count, print};
+use crate::overwrite::{self, Kind};
 use crate::project::{self, EngineArgs};
 
 const PASSED: Style = AnsiColor::Green.on_default();
@@ -27,6 +28,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn main(args: &Args) -> Result {
+    overwrite::check(args.junit.as_deref(), Kind::Junit)?;
     // A CI server must not take an earlier run's report for this one's, however this one ends.
     if let Some(path) = args.junit.as_ref().filter(|path| path.is_file()) {
         fs::write(path, "").map_err(|why| cannot_write(path, &why))?;

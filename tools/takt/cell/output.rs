@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use takt_cell::report::{Report, Sheet, Table, Value};
 
 use crate::failure::{Failure, Result, cannot_write, print};
+use crate::overwrite::{self, Kind};
 use crate::spreadsheet::{self, Field};
 
 #[derive(clap::Args)]
@@ -35,7 +36,8 @@ enum Name {
 impl Output {
     pub(super) fn give(&self, report: &Report) -> Result {
         let page = self.html.as_ref().map_or(Ok(()), |path| {
-            fs::write(path, report.html()).map_err(|why| cannot_write(path, &why))
+            overwrite::check(Some(path), Kind::Page)?;
+            fs::write(path, report.html()).map_err(|why| Failure::from(cannot_write(path, &why)))
         });
         let shown = match self.csv {
             Some(name) => csv(report.sheet(name.table())).map_err(Failure::Output),
