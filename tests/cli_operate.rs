@@ -163,6 +163,26 @@ fn safe_goes_by_the_project_that_ran_and_not_by_an_edit_left_in_its_folder() {
     assert_eq!(drive.history().last(), Some(&SAFE));
 }
 
+#[test]
+fn safe_finds_the_default_state_folder_and_warns_of_one_that_nothing_ran_in() {
+    let (drive, home) = (Drive::new(PATIENT), Folder::with(&[]));
+    let start =
+        |args: &[&str]| Process::spawn(common::command(args).env("XDG_STATE_HOME", home.path("")));
+    let warned = start(&["safe", drive.project(), "--state", &home.path("typo")]).finish();
+    assert!(warned.stderr.contains("no project has run with the state folder"));
+    let plc =
+        start(&["run", drive.project(), "--commands", "off", "--modbus", "off", "--http", "off"]);
+    drive.wait_for(RUNNING);
+    common::eventually("the start makes a copy", || {
+        let mut folders = std::fs::read_dir(home.path("takt")).ok()?.flatten();
+        folders.find(|it| it.path().join("running").exists())
+    });
+    plc.stop(Signal::KILL);
+    std::fs::write(format!("{}/plc.toml", drive.project()), "").unwrap();
+    assert_eq!(start(&["safe", drive.project()]).finish().success(), "drive: safe\n");
+    assert_eq!(drive.history().last(), Some(&SAFE));
+}
+
 const TAGS: &str = "
 TYPE Colour : (Red, Green); END_TYPE
 VAR_GLOBAL

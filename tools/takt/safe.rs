@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use takt_runtime::{Commissioning, Listen, Project};
 
 use crate::failure::{Result, count, error, note, print};
-use crate::project;
+use crate::{project, state};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// A folder with a plc.toml
     project: PathBuf,
     /// The PLC's state folder, whose copy of the project that last ran is used if it has one
+    /// [default: that of `takt run PROJECT`]
     #[arg(long, value_name = "DIR")]
     state: Option<PathBuf>,
     // Accepted so that a script can give `run` and `safe` the same flags.
@@ -24,7 +25,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn main(args: &Args) -> Result {
-    let copy = args.state.as_ref().and_then(Project::last_run);
+    let folder = args.state.clone().or_else(|| state::default_folder(&args.project).ok());
+    let copy = folder.and_then(Project::last_run);
     let path = copy.as_ref().unwrap_or(&args.project);
     let loaded = Project::load(path);
     // Warnings are not shown: nothing may come before the devices, least of all a full pipe.
@@ -37,7 +39,22 @@ pub(crate) fn main(args: &Args) -> Result {
     if names.is_empty() {
         note(format_args!("`{}` has no devices", args.project.display()));
     }
-    make_safe(&mut field, &names)
+    let made = make_safe(&mut field, &names);
+    match (&copy, &args.state) {
+        (Some(copy), None) => {
+            note(format_args!(
+                "note: this went by the project as it last ran, `{}`",
+                copy.display()
+            ));
+        }
+        (None, Some(folder)) => note(format_args!(
+            "warning: no project has run with the state folder `{}`, so this went by `{}` as it is now",
+            folder.display(),
+            args.project.display()
+        )),
+        _ => {}
+    }
+    made
 }
 
 pub(crate) fn make_safe(field: &mut Commissioning, names: &[String]) -> Result {
