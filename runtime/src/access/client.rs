@@ -57,9 +57,10 @@ impl FromStr for Endpoint {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let named = text.trim().rsplit_once(':').filter(|it| DnsName::try_from(it.0).is_ok());
         let named = named.and_then(|it| Some(Self { host: it.0.into(), port: it.1.parse().ok()? }));
-        match text.parse() {
-            Ok(Listen::On(address)) => Ok(address.into()),
-            _ => named.ok_or("give the address that the PLC listens on, as HOST:PORT or PORT"),
+        match (named, text.parse()) {
+            (Some(named), _) => Ok(named),
+            (_, Ok(Listen::On(address))) => Ok(address.into()),
+            _ => Err("give the address that the PLC listens on, as HOST:PORT or PORT"),
         }
     }
 }
@@ -268,6 +269,13 @@ mod tests {
     use std::net::TcpListener;
 
     use super::*;
+
+    #[test]
+    fn a_host_keeps_the_name_that_a_certificate_must_have() {
+        let host = |text: &str| text.parse::<Endpoint>().unwrap().host;
+        let hosts = ["localhost:1", "plc.example:1", "127.0.0.1:1", "[::1]:1", "1"].map(host);
+        assert_eq!(hosts, ["localhost", "plc.example", "127.0.0.1", "::1", "127.0.0.1"]);
+    }
 
     #[test]
     fn only_a_refusal_that_other_credentials_would_mend_is_for_good() {
