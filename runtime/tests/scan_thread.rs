@@ -6,6 +6,7 @@ mod support;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::fs;
+use std::net::SocketAddr;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicI32, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -92,6 +93,17 @@ const PLANT: &str =
 const PLANT_SETTINGS: &str =
     "log.tags = ['Raw']\nserve.Raw = { point = 'holding:1', write = true, order = 'BADC' }";
 
+/// The start of a device's table.
+fn tank(address: SocketAddr) -> String {
+    format!(
+        "[devices.tank]
+        driver = 'modbus-tcp'
+        address = '{address}'
+        timeout = '30s'
+        inputs.Level = 'holding:0'"
+    )
+}
+
 #[test]
 fn a_scan_neither_allocates_nor_frees_even_when_it_faults() {
     let _turn = turn();
@@ -106,14 +118,10 @@ fn a_scan_neither_allocates_nor_frees_even_when_it_faults() {
         log.tags = ['Note']
         alarms.Busy = {{ condition = 'Go', text = 'Busy' }}
         serve = {{ Divisor = {{ point = 'holding:0', write = true }}, Speed = 'input:0' }}
-        [devices.tank]
-        driver = 'modbus-tcp'
-        address = '{}'
-        timeout = '30s'
+        {}
         online = 'Online'
-        inputs.Level = 'holding:0'
         outputs.Speed = 'holding:1'",
-        server.address()
+        tank(server.address())
     );
     let project = project(&[
         ("plc.toml", &settings),
@@ -163,13 +171,9 @@ fn a_reload_neither_allocates_nor_frees_on_the_scan_thread() {
         let settings = format!(
             "scan = {{ period = '1ms', watchdog = '1m', programs = ['Rungs', 'Text'] }}
             realtime.priority = 0
-            [devices.tank]
-            driver = 'modbus-tcp'
-            address = '{}'
-            timeout = '30s'
-            inputs.Level = 'holding:0'
+            {}
             {}",
-            server.address(),
+            tank(server.address()),
             ["outputs.Speed = 'holding:1'", ""][n / 2 % 2]
         );
         let more = ["Wide : INT; Label : STRING[3];", "Label : STRING; Extra, Wide : LREAL;"];
@@ -237,13 +241,9 @@ fn with_locked_memory_no_real_time_thread_page_faults_and_unused_stacks_stay_out
     let settings = format!(
         "scan = {{ period = '2ms', watchdog = '1m', programs = ['Rungs', 'Text'] }}
         realtime.priority = 2
-        [devices.tank]
-        driver = 'modbus-tcp'
-        address = '{}'
-        timeout = '30s'
-        inputs.Level = 'holding:0'
+        {}
         outputs.Speed = 'holding:1'",
-        server.address()
+        tank(server.address())
     );
     // The array's pages are untouched until the logic or a copy of memory gets to them.
     let logic = |length| format!("VAR_GLOBAL Big : ARRAY[0..{length}] OF DINT; END_VAR {LOGIC}");

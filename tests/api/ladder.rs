@@ -128,7 +128,7 @@ fn bad_questions_are_refused_with_their_cause() {
     for (path, status, words) in [
         ("why", 400, "either `tag` or `unit`"),
         ("why?tag=Moter", 404, "Moter"),
-        ("why?unit=crane", 404, "no unit is named `crane`"),
+        ("why?unit=crane", 404, "this project has no units"),
         ("monitor/ladder/rungs?instance=Nope", 404, "`Nope`"),
         ("monitor/ladder/live?instance=Main&count=201", 400, "at most 200"),
     ] {

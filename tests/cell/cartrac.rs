@@ -93,7 +93,7 @@ fn a_part_older_than_the_records_ships_once() {
     let why = rig.try_play(&["ship 10211", "wait", "ship 10211"]).unwrap_err();
     assert!(why.contains("10211 is not in the store"), "{why}");
     let why = rig.try_play(&["ship 10999", "wait 10s"]).unwrap_err();
-    assert_eq!(why, "order 2 has ended incomplete");
+    assert_eq!(why, "order 2 has ended incomplete; bar code 10999 was not where it was looked for");
     assert_eq!(rig.number("plant.Shipped"), 1);
 }
 

@@ -66,7 +66,15 @@ impl Args {
         match (&self.plc.state, &self.project) {
             (Some(folder), _) => Ok(folder.clone()),
             (None, Some(folder)) if folder.join("journal.db").exists() => Ok(folder.clone()),
-            (None, Some(project)) => Ok(state::default_folder(project)?),
+            (None, Some(project)) => match state::default_folder(project)? {
+                folder if folder.exists() => Ok(folder),
+                _ => Err(format!(
+                    "`{}` has no journal, for it has not run without --sim or --state; give \
+                     --state DIR, or no project to ask the running PLC",
+                    project.display()
+                )
+                .into()),
+            },
             (None, None) => {
                 let status = self.plc.get("/api/status").map_err(|failure| match failure {
                     Failure::Message(why) => {

@@ -19,6 +19,8 @@ pub(crate) fn integer(text: &str) -> Result<i128, String> {
             format!("`{text}` does not fit in 64 bits")
         } else if crate::parse_time(text).is_ok() {
             format!("`{text}` is not a number; as a duration it is written `T#{text}`")
+        } else if text.split_once('.').is_some_and(|(_, rest)| rest.bytes().all(|it| it == b'0')) {
+            format!("`{text}` is not written as a whole number, which has no decimal point")
         } else {
             format!("`{text}` is not a whole number")
         }

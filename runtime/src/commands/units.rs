@@ -21,6 +21,14 @@ impl Unit {
         Self(name.trim().to_lowercase().into())
     }
 
+    /// What to tell someone who asked for `name`, which is none of the `known` units.
+    pub(crate) fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> String {
+        match known.collect::<Vec<_>>().join(", ").as_str() {
+            "" => "this project has no units; they come from commands.toml".into(),
+            known => format!("no unit is named `{}`; expected {known}", name.escape_debug()),
+        }
+    }
+
     pub(crate) fn as_str(&self) -> &str {
         &self.0
     }

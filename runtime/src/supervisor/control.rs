@@ -59,6 +59,9 @@ fn parse(
     commands: &Commands,
 ) -> Result<(&'static str, Verb, BTreeSet<Unit>), String> {
     let (word, unit) = split(request);
+    if word.eq_ignore_ascii_case("token") {
+        return Err(format!("`{MARK}token` must be the first line on a connection"));
+    }
     let Some((name, verb)) = VERBS.into_iter().find(|it| it.0.eq_ignore_ascii_case(word)) else {
         let known = VERBS.map(|it| format!("{MARK}{}", it.0)).join(", ");
         return Err(format!("unknown request `{MARK}{}`; expected {known}", word.escape_debug()));
@@ -69,13 +72,7 @@ fn parse(
     if !units.is_empty() {
         return Ok((name, verb, units));
     }
-    let known: Vec<_> = commands.units().map(|(unit, _)| unit.as_str()).collect();
-    Err(match known.is_empty() {
-        true => "this project has no units; they come from commands.toml".into(),
-        false => {
-            format!("no unit is named `{}`; expected {}", unit.escape_debug(), known.join(", "))
-        }
-    })
+    Err(Unit::unknown(unit, commands.units().map(|(unit, _)| unit.as_str())))
 }
 
 impl Supervisor {

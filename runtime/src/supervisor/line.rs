@@ -46,6 +46,9 @@ impl Line {
         } else if id.is_some() && line.id.is_none() {
             let rule = format!("an id is `@` and 1 to {LONGEST_ID} printable ASCII characters");
             line.flaw = Some(rule);
+        } else if request.is_empty() && id.is_some() {
+            line.flaw =
+                Some("this id was not known when it was asked about, and is now spent".into());
         } else if request.is_empty() {
             line.flaw = Some("the request is empty".into());
         }

@@ -4,6 +4,7 @@ mod dialect;
 mod inputs;
 
 use std::io;
+use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use takt_ladder::{Memory, Program, Tag, Value};
@@ -17,8 +18,8 @@ pub(crate) struct Args {
     /// A folder with a plc.toml, or one .ld or .st file
     project: PathBuf,
     /// How many scans to run; scan k runs at k × the period, from k = 0
-    #[arg(long, value_name = "N")]
-    scans: std::num::NonZeroU64,
+    #[arg(long, value_name = "N", value_parser = scans)]
+    scans: NonZeroU64,
     /// Values to write: a `scan` column, then a column for each tag
     #[arg(long, value_name = "CSV")]
     inputs: Option<PathBuf>,
@@ -33,6 +34,10 @@ pub(crate) struct Args {
     record: Option<PathBuf>,
     #[command(flatten)]
     engine: EngineArgs,
+}
+
+fn scans(text: &str) -> Result<NonZeroU64, &'static str> {
+    text.parse().map_err(|_| "give a whole number, from 1 up")
 }
 
 pub(crate) fn main(args: &Args) -> Result {

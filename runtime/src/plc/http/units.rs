@@ -56,8 +56,7 @@ async fn one(
     let unit = Unit::named(&name);
     let known: Vec<_> = statuses(&view).into_iter().map(|it| it.name).collect();
     if !known.iter().any(|it| it == unit.as_str()) {
-        let (name, known) = (name.escape_debug(), known.join(", "));
-        return Err(Problem::not_found(format!("no unit is named `{name}`; expected {known}")));
+        return Err(Problem::not_found(Unit::unknown(&name, known.iter().map(String::as_str))));
     }
     control(view, who, &action, unit.as_str()).await
 }

@@ -129,6 +129,7 @@ fn a_wrong_control_request_names_what_is_expected() {
     let mut rig = Rig::new(COMMANDS);
     assert_eq!(rig.ask("!abort c"), "ERR no unit is named `c`; expected a, b");
     assert!(rig.ask("!").starts_with("ERR unknown request `!`; expected !hold, "));
+    assert_eq!(rig.ask("!token x"), "ERR `!token` must be the first line on a connection");
     assert_eq!(rig.ask("!state"), "OK a=idle b=idle");
 }
 

@@ -53,6 +53,7 @@ impl Cell {
             (_, Some(wait)) => self.explain(model, job, wait),
             _ => activity(model, job),
         };
+        let is_scrap = job.load.stage == Stage::Scrap;
         JobView {
             code: job.code,
             part: job.part_name(model),
@@ -62,8 +63,8 @@ impl Cell {
                 Stage::Finish | Stage::Home | Stage::Ship => operations,
                 Stage::Ask(_) | Stage::Bring(_) | Stage::Return(_) | Stage::Scrap => 0,
             },
-            operations,
-            status,
+            operations: if is_scrap { 0 } else { operations },
+            status: if is_scrap { format!("is scrap; {status}") } else { status },
             needs_operator: job.has_failed()
                 || matches!(wait, Some(Wait::Paused | Wait::Lacks | Wait::OutOfService)),
         }

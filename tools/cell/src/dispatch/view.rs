@@ -42,7 +42,7 @@ pub struct JobView {
     pub place: String,
     /// How many operations are done.
     pub done: usize,
-    /// How many its routing has.
+    /// How many its routing has, or 0 once it is scrap.
     pub operations: usize,
     /// What it is doing, in a sentence.
     pub status: String,

@@ -10,7 +10,7 @@ use takt_ladder::{Engine, Expression, Value};
 use takt_runtime::internal::scripted;
 use takt_runtime::{Project, Simulation};
 
-use crate::dispatch::{Cell, Code, Event, OrderId, OrderView};
+use crate::dispatch::{Cell, Code, Event, Fact, OrderId, OrderView, Purpose};
 use crate::model::Model;
 use crate::records::{Entry, shippable};
 use crate::report::{Report, clock};
@@ -73,12 +73,19 @@ impl Simulator {
     pub fn play(&mut self, steps: &[Step]) -> Result<(), String> {
         steps.iter().try_for_each(|step| self.step(step))?;
         self.rest().map_err(|why| format!("at {}: {why}", clock(self.now())))?;
-        let open: Vec<_> = self.orders().iter().map(|order| self.describe(order)).collect();
+        let open = self.open_orders();
         if !open.is_empty() {
-            return Err(format!("the cell stands still with orders open\n{}", open.join("\n")));
+            return Err(format!("the cell stands still with orders open{open}"));
         }
         let incomplete = self.report().incomplete().next();
-        incomplete.map_or(Ok(()), |order| Err(format!("order {order} has ended incomplete")))
+        let Some(order) = incomplete else { return Ok(()) };
+        let lost = self.entries.iter().find_map(|entry| match entry.fact {
+            Fact::Opened { order: it, code, purpose: Purpose::Ship, .. } if it == order => {
+                Some(format!("; bar code {code} was not where it was looked for"))
+            }
+            _ => None,
+        });
+        Err(format!("order {order} has ended incomplete{}", lost.unwrap_or_default()))
     }
 
     /// Plays one step. Only `wait` and `send` let time pass.
@@ -183,7 +190,7 @@ impl Simulator {
 
     fn scan(&mut self) -> Result<(), String> {
         if self.now() >= self.limit {
-            return Err("the simulation has reached its --limit".to_owned());
+            return Err(format!("the simulation has reached its --limit{}", self.open_orders()));
         }
         self.plc.scan();
         if let Some(fault) = self.plc.fault() {
@@ -230,6 +237,11 @@ impl Simulator {
             scripted::send(&mut self.plc, CONTROLLER, &line);
         }
         Ok(())
+    }
+
+    /// What each open job waits for, with a line end before each line.
+    fn open_orders(&self) -> String {
+        self.orders().iter().flat_map(|order| ["\n".into(), self.describe(order)]).collect()
     }
 
     fn describe(&self, order: &OrderView) -> String {

@@ -146,11 +146,7 @@ impl<'a> Witness<'a> {
     fn unit(&self, view: &View, name: &str) -> Result<Why, Problem> {
         let (units, wanted) = (units::statuses(view), Unit::named(name));
         let unit = units.iter().find(|it| it.name == wanted.as_str()).ok_or_else(|| {
-            let known = units.iter().map(|it| it.name.as_str()).collect::<Vec<_>>().join(", ");
-            Problem::not_found(format!(
-                "no unit is named `{}`; expected {known}",
-                name.escape_debug()
-            ))
+            Problem::not_found(Unit::unknown(name, units.iter().map(|it| it.name.as_str())))
         })?;
         let Some(running) = &unit.running else {
             let text = format!("{} is {}, and runs no command", unit.name, unit.state);
