@@ -166,3 +166,9 @@ fn an_interlock_that_is_taken_out_breaks_its_property() {
         assert!(proof.stdout.starts_with("VIOLATED"), "{property}: {proof:#?}");
     }
 }
+
+#[test]
+fn at_the_limit_each_open_job_is_listed_and_scrap_is_called_scrap() {
+    let arguments = ["cell", "simulate", "configs/batch", "make shaft 5", "--limit", "1m"];
+    crate::common::takt(&arguments).fails(1, &["--limit", "order 1: 0 of 5", ": is scrap; moving"]);
+}

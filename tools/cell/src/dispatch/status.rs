@@ -120,7 +120,6 @@ fn activity(model: &Model, job: &Job) -> String {
         (Some(Doing::Ask), _) => format!("asking for `{component}`"),
         (Some(Doing::Delivery(_)), _) => format!("delivering `{component}` for {name}"),
         (Some(Doing::Operation(_)), _) => format!("in operation {name}"),
-        (_, Stage::Scrap) => format!("moving from {name}, as scrap"),
         (_, Stage::Park(_)) => format!("moving from {name}, to be parked"),
         (_, Stage::Return(_) | Stage::Home) => format!("moving from {name}, empty"),
         _ => format!("moving from {name}"),
