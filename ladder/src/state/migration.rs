@@ -80,10 +80,10 @@ impl Migration {
     /// Carries the state in `old` over to `new`, which should hold its program's initial values.
     /// It allocates nothing, so it can run between two scans.
     ///
-    /// It does nothing if a memory belongs to another program.
-    pub fn apply(&self, old: &Memory, new: &mut Memory) {
+    /// Does nothing, and gives `None`, if a memory belongs to another program.
+    pub fn apply(&self, old: &Memory, new: &mut Memory) -> Option<()> {
         if [old.words(), new.words()] != self.words {
-            return;
+            return None;
         }
         let (old, new) = (old.bytes(), new.bytes_mut());
         self.runs.iter().for_each(|run| run.copy(old, new));
@@ -92,6 +92,7 @@ impl Migration {
                 carry(&from.ty, &old[source..], &to.ty, &mut new[target..]);
             }
         }
+        Some(())
     }
 
     /// A sentence for each tag that has a value in `old` which its new type cannot hold.

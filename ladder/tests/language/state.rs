@@ -20,7 +20,7 @@ fn restart(old: &Rig, new: &mut Rig) -> Vec<String> {
 
 fn reload(old: &Rig, new: &mut Rig) -> Vec<String> {
     let migration = new.program.migration_from(&old.program);
-    migration.apply(&old.memory, &mut new.memory);
+    migration.apply(&old.memory, &mut new.memory).unwrap();
     new.scan = old.scan;
     migration.changes().to_vec()
 }
@@ -215,8 +215,8 @@ fn a_layout_that_is_changed_anywhere_is_refused_or_stays_within_memory() {
         let mut changed = layout.clone();
         changed[at] ^= change;
         if let Some(mut translation) = rig.program.translation(&changed) {
-            translation.outward.apply(&rig.memory, &mut translation.blank);
-            translation.inward.apply(&translation.blank, &mut rig.memory);
+            translation.outward.apply(&rig.memory, &mut translation.blank).unwrap();
+            translation.inward.apply(&translation.blank, &mut rig.memory).unwrap();
         }
     }
 }
