@@ -8,6 +8,7 @@ use std::time::Duration;
 use clap::builder::styling::{AnsiColor, Style};
 use takt_ladder::{Sources, Span, nearest, parse_time};
 use takt_prove::{Condition, Properties, Property, Prover, Story, Verdict};
+use takt_runtime::internal::is_logic;
 use takt_runtime::{Loaded, Project};
 
 use crate::failure::{Failure, Result, cannot_write, count, error, note, print};
@@ -156,10 +157,6 @@ pub(crate) fn load(path: &Path, project: Option<Project>, loaded: &mut Loaded) -
     properties.map(|it| it.list().to_vec()).unwrap_or_default()
 }
 
-fn is_logic_file(path: &Path) -> bool {
-    path.is_file() && !path.ends_with("plc.toml")
-}
-
 /// The properties that decide the exit code, and one that does not.
 fn choose(
     args: &Args,
@@ -173,13 +170,14 @@ fn choose(
         }
         None => {
             let beside = args.project.with_file_name("properties.toml");
-            if filed.len() == 1 && beside.is_file() && is_logic_file(&args.project) {
+            if args.project.is_file() && is_logic(&args.project) && beside.is_file() {
                 return Err(format!(
                     "`{}` is read only for a whole project: name its folder, which needs a plc.toml \
                      (it may be empty), or use --always",
                     beside.display()
                 ));
-            } else if filed.len() == 1 {
+            }
+            if filed.len() == 1 {
                 note(
                     "note: the project has no properties; write a properties.toml, or use --always",
                 );

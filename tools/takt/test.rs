@@ -4,6 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use clap::builder::styling::{AnsiColor, Style};
+use takt_ladder::internal::columns;
 use takt_scenario::{Report, Suite};
 
 use crate::failure::{Result, cannot_write, count, print};
@@ -80,12 +81,8 @@ fn show(report: &Report, all: usize) -> Result {
     let all_passed = ran == all && report.outcomes.iter().all(|it| it.failure.is_none());
     if all_passed && !report.never_on.is_empty() {
         print("\nCoils that never came on:")?;
-        let width =
-            report.never_on.iter().map(|(place, _)| place.chars().count()).max().unwrap_or(0);
-        report
-            .never_on
-            .iter()
-            .try_for_each(|(at, tag)| print(format_args!("  {at:width$}  {tag}")))?;
+        let rows = report.never_on.iter().map(|(at, tag)| [format!("  {at}"), tag.to_string()]);
+        columns(&rows.collect::<Vec<_>>(), |_| false).iter().try_for_each(print)?;
     }
     let mut failed = 0;
     for (name, failure) in

@@ -31,15 +31,18 @@ impl Takes {
     }
 
     pub(super) async fn check(self, request: Request) -> Result<Request, Problem> {
-        let route = format!("{} {}", request.method(), request.uri().path());
-        if !self.query && request.uri().query().is_some_and(|it| !it.is_empty()) {
+        let (head, body) = request.into_parts();
+        let refuse = |what: &str, advice: &str| {
+            let (method, path) = (&head.method, head.uri.path());
+            Err(Problem::invalid(format!("{method} {path} takes no {what}{advice}")))
+        };
+        if !self.query && head.uri.query().is_some_and(|it| !it.is_empty()) {
             let advice = if self.body { "; its arguments go in the body, as JSON" } else { "" };
-            return Err(Problem::invalid(format!("{route} takes no query{advice}")));
+            return refuse("query", advice);
         }
         if self.body {
-            return Ok(request);
+            return Ok(Request::from_parts(head, body));
         }
-        let (head, body) = request.into_parts();
         let is_blank = |bytes: &[u8]| {
             let object = serde_json::from_slice::<Option<Map<String, Value>>>(bytes);
             bytes.trim_ascii().is_empty()
@@ -47,7 +50,7 @@ impl Takes {
         };
         if !to_bytes(body, LARGEST_BODY).await.is_ok_and(|bytes| is_blank(&bytes)) {
             let advice = if self.query { "; its arguments go in the query" } else { "" };
-            return Err(Problem::invalid(format!("{route} takes no body{advice}")));
+            return refuse("body", advice);
         }
         Ok(Request::from_parts(head, Body::empty()))
     }
