@@ -34,3 +34,12 @@ fn holds_and_aborts_are_journalled_and_outlast_a_restart() {
         assert!(log.success().contains(request), "{request}: {}", log.stdout);
     }
 }
+
+#[test]
+fn a_project_without_units_says_so() {
+    let folder = Folder::with(&[("plc.toml", ""), ("main.st", "PROGRAM Main END_PROGRAM")]);
+    let plc = Process::serve(&["run", &folder.path("")]);
+    for action in ["state", "hold"] {
+        unit(&plc, &[action, "crane"]).fails(1, &["this project has no units"]);
+    }
+}

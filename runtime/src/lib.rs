@@ -57,7 +57,7 @@ pub mod internal {
         };
     }
 
-    pub use crate::commands::accepts;
+    pub use crate::commands::{accepts, unknown_unit};
     pub use crate::mailbox::mailbox_files;
     pub use crate::plc::last_scan_duration;
     pub use crate::project::files::is_logic;

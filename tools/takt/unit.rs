@@ -2,6 +2,7 @@
 
 use serde_json::json;
 use takt_ladder::internal::columns;
+use takt_runtime::internal::unknown_unit;
 
 use crate::client::Client;
 use crate::failure::{Result, print};
@@ -49,8 +50,7 @@ pub(crate) fn main(args: &Args) -> Result {
     let shown = units.iter().filter(|it| wanted.as_ref().is_none_or(|name| name == it.0));
     let shown: Vec<_> = shown.map(|&(name, state)| [name, state].map(String::from)).collect();
     if let Some(name) = args.unit.as_ref().filter(|_| shown.is_empty()) {
-        let known = units.iter().map(|it| it.0).collect::<Vec<_>>().join(", ");
-        return Err(format!("no unit is named `{}`; expected {known}", name.escape_debug()).into());
+        return Err(unknown_unit(name, units.iter().map(|it| it.0)).into());
     }
     columns(&shown, |_| false).iter().try_for_each(print)
 }

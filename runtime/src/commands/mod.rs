@@ -29,6 +29,7 @@ use shorthand::Shorthand;
 pub(crate) use steps::{Action, Exit, Step};
 use targets::Targets;
 use template::Template;
+pub use units::unknown_unit;
 pub(crate) use units::{Unit, UnitSettings};
 
 const BAD_TEMPLATE: Code = Code("T0401");

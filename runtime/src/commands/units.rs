@@ -21,14 +21,6 @@ impl Unit {
         Self(name.trim().to_lowercase().into())
     }
 
-    /// What to tell someone who asked for `name`, which is none of the `known` units.
-    pub(crate) fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> String {
-        match known.collect::<Vec<_>>().join(", ").as_str() {
-            "" => "this project has no units; they come from commands.toml".into(),
-            known => format!("no unit is named `{}`; expected {known}", name.escape_debug()),
-        }
-    }
-
     pub(crate) fn as_str(&self) -> &str {
         &self.0
     }
@@ -51,6 +43,14 @@ pub(crate) struct UnitSettings {
     pub(crate) reset: Option<Tag>,
     /// It moves nothing, so a command that is cut short leaves nothing to put right.
     pub(crate) motionless: bool,
+}
+
+/// What to tell someone who asked for `name`, which is none of the `known` units.
+pub fn unknown_unit<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> String {
+    match known.collect::<Vec<_>>().join(", ").as_str() {
+        "" => "this project has no units; they come from commands.toml".into(),
+        known => format!("no unit is named `{}`; expected {known}", name.escape_debug()),
+    }
 }
 
 /// Reads `[units]` into `commands`, which already knows the units that its commands name.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::job::Ending;
 use super::units::State;
 use super::{Client, Line, Scan, Supervisor};
-use crate::commands::{Commands, Unit};
+use crate::commands::{Commands, Unit, unknown_unit};
 use crate::journal::Note;
 
 /// The first character of a unit control request.
@@ -72,7 +72,7 @@ fn parse(
     if !units.is_empty() {
         return Ok((name, verb, units));
     }
-    Err(Unit::unknown(unit, commands.units().map(|(unit, _)| unit.as_str())))
+    Err(unknown_unit(unit, commands.units().map(|(unit, _)| unit.as_str())))
 }
 
 impl Supervisor {

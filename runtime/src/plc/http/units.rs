@@ -7,7 +7,7 @@ use axum::extract::State;
 
 use super::commands::{ended, submit};
 use super::{Path, Problem, Role, Routes, Who, routes};
-use crate::commands::Unit;
+use crate::commands::{Unit, unknown_unit};
 use crate::plc::View;
 use crate::supervisor::{CONTROL_MARK, UnitStatus};
 
@@ -56,7 +56,7 @@ async fn one(
     let unit = Unit::named(&name);
     let known: Vec<_> = statuses(&view).into_iter().map(|it| it.name).collect();
     if !known.iter().any(|it| it == unit.as_str()) {
-        return Err(Problem::not_found(Unit::unknown(&name, known.iter().map(String::as_str))));
+        return Err(Problem::not_found(unknown_unit(&name, known.iter().map(String::as_str))));
     }
     control(view, who, &action, unit.as_str()).await
 }

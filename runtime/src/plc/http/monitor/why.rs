@@ -12,7 +12,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::roots::{self, Root};
 use crate::Project;
-use crate::commands::Unit;
+use crate::commands::{Unit, unknown_unit};
 use crate::plc::View;
 use crate::plc::http::{Problem, Query, Role, Routes, blocking, routes, units};
 use crate::plc::probing::Probed;
@@ -146,7 +146,7 @@ impl<'a> Witness<'a> {
     fn unit(&self, view: &View, name: &str) -> Result<Why, Problem> {
         let (units, wanted) = (units::statuses(view), Unit::named(name));
         let unit = units.iter().find(|it| it.name == wanted.as_str()).ok_or_else(|| {
-            Problem::not_found(Unit::unknown(name, units.iter().map(|it| it.name.as_str())))
+            Problem::not_found(unknown_unit(name, units.iter().map(|it| it.name.as_str())))
         })?;
         let Some(running) = &unit.running else {
             let text = format!("{} is {}, and runs no command", unit.name, unit.state);
